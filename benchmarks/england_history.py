@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from common import DATA
 
-from cohort.cells import SEXES
 from cohort.derived import Measure
-from growthgrid.examples.context import Context
+from cohort.tables.axes import SEXES
+from growthgrid.datasets.england.context import Context
 
-CONTEXT = Context("england", inputs=Path(), path=DATA.joinpath)
+CONTEXT = Context(inputs=Path(), path=DATA.joinpath)
 
 
 def dclg(name: str) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from gravity import census_flows
 import simim
 from geodata.errors import collect_warnings
 from geodata.vectors import read_polygons
-from growthgrid.examples.migration import COUNTED_IN
+from growthgrid.datasets.england.migration import COUNTED_IN
 
 
 def pair_terms(flows: pd.DataFrame) -> dict[str, dict[str, pd.DataFrame]]:

@@ -5,10 +5,10 @@ from common import table
 from england_history import CONTEXT, dwellings, homes_built, ons_2012
 
 import cohort
-from cohort.cells import all_ages, spread
-from cohort.history import history_array
 from cohort.scoring import errors
-from growthgrid.examples.population import read_history, read_totals
+from cohort.tables.axes import all_ages, spread
+from cohort.tables.history import history_array
+from growthgrid.datasets.england.population import read_history, read_totals
 
 HEADER = ["Mean error", "Median error", "Bias", "Age error"]
 SCORES = ["mean_error", "median_error", "bias", "age_error"]

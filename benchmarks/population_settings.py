@@ -7,10 +7,10 @@ from england_history import CONTEXT, dclg
 from scipy.interpolate import PchipInterpolator
 
 import cohort
-from cohort.cells import SEXES, all_ages
-from cohort.history import history_array
-from cohort.schedules import YOUNG_ADULTS, model_schedules
-from growthgrid.examples.population import read_history, read_totals
+from cohort.estimation.schedules import YOUNG_ADULTS, model_schedules
+from cohort.tables.axes import SEXES, all_ages
+from cohort.tables.history import history_array
+from growthgrid.datasets.england.population import read_history, read_totals
 
 YEARS = range(1991, 2012)
 CHOICES = {

@@ -9,8 +9,8 @@ from england_history import CONTEXT, dwellings, homes_built
 
 import cohort
 from geodata.errors import collect_warnings
-from growthgrid.examples.context import NATIONS
-from growthgrid.examples.population import read_history, read_moves, read_totals
+from growthgrid.datasets.england.context import NATIONS
+from growthgrid.datasets.england.population import read_history, read_moves, read_totals
 
 BASE, HORIZON = 2019, 2050
 

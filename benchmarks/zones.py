@@ -3,7 +3,7 @@
 from common import DATA, table
 
 from cohort.small_area import backtest
-from growthgrid.examples.small_area_data import history
+from growthgrid.datasets.england.small_area_data import history
 
 AREAS = {"first half": "used to choose settings", "second half": "held out", "all": "all"}
 

@@ -1,11 +1,11 @@
 from .assumptions import VARIANTS, Assumptions, Spread
-from .build import build_model
 from .draws import draw_model
-from .model import Model
-from .moves import Moves
-from .projection import Projection, project
+from .engine.model import Model
+from .engine.moves import Moves
+from .engine.projection import Projection, project
+from .estimation.build import build_model
 from .scoring import backtest
-from .targets import BalancingSettings, FlowWeights, Targets
+from .targeting.targets import BalancingSettings, FlowWeights, Targets
 
 __all__ = [
     "VARIANTS",

@@ -3,9 +3,9 @@
 import numpy as np
 
 from cohort.assumptions import Spread
-from cohort.cells import Array, aged, all_ages
-from cohort.model import Model
-from cohort.schedules import model_schedules
+from cohort.engine.model import Model
+from cohort.estimation.schedules import model_schedules
+from cohort.tables.axes import Array, aged, all_ages
 from geodata.arithmetic import ratio
 
 #: The horizon at which the spreads of fertility and mortality are stated.

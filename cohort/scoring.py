@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from cohort.assumptions import Assumptions, Spread
-from cohort.build import build_model
-from cohort.cells import Array, Axes, all_ages, lay, spread
 from cohort.draws import draw_model
-from cohort.graduation import in_single_ages
-from cohort.history import history_array
-from cohort.model import Model
-from cohort.projection import project
+from cohort.engine.model import Model
+from cohort.engine.projection import project
+from cohort.estimation.build import build_model
+from cohort.tables.axes import Array, Axes, all_ages, lay, spread
+from cohort.tables.graduation import in_single_ages
+from cohort.tables.history import history_array
 from geodata.arithmetic import ratio
 from geodata.errors import InputError, located, warn
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cohort.assumptions import FLOWS, Assumptions
-from cohort.model import Component, Model
+from cohort.engine.model import Component, Model
 
 WITHOUT_NET_MIGRATION = ("natural-change", "net-zero-migration")
 #: The years over which fertility moves to its variant's level.

@@ -51,3 +51,12 @@ SourceLike = Source | str | PathLike[str]
 def as_source(source: SourceLike) -> Source:
     """A `Source` from either a `Source` or a plain path."""
     return source if isinstance(source, Source) else Source(file=Path(source))
+
+
+def files_of(source: Source) -> list[Path]:
+    """The file, with the side files that a shapefile or a raster is read with."""
+    file = source.file
+    sides = {".shp": (".dbf", ".shx", ".prj", ".cpg"), ".asc": (".prj",)}
+    cased = str.upper if file.suffix.isupper() else str.lower
+    beside = [file.with_suffix(cased(suffix)) for suffix in sides.get(file.suffix.lower(), ())]
+    return [file, *(side for side in beside if side.exists())]

@@ -1,6 +1,6 @@
 from .ensemble.sweep import sweep
-from .inputs import check
-from .outputs.headlines import headlines
+from .outputs.tables.headlines import headlines
+from .pipeline.inputs import check
 from .running import run
 from .stages.results import (
     AreaResult,

@@ -8,10 +8,11 @@ from pathlib import Path
 
 from geodata.errors import InputError, collect_warnings, listed, warn
 from geodata.publish import beside, publishing
-from growthgrid import chain
 from growthgrid.ensemble.checkpoint import Checkpoint
 from growthgrid.ensemble.spread import run_draws, with_spread
 from growthgrid.outputs.folder import input_checksums, settings_of, write_results
+from growthgrid.pipeline import chain
+from growthgrid.progress import Clock, Step, silent
 from growthgrid.stages.results import Results
 from growthgrid.stages.reuse import Store
 from growthgrid.study.file import StudyLike, read_study
@@ -29,7 +30,7 @@ def run(
     workers: int | None = None,
     scheduler: str | None = None,
     restart: bool = False,
-    step: chain.Step = chain.silent,
+    step: Step = silent,
 ) -> Results:
     """Run a study's scenarios, by default all, and write them to the folder `out` if given.
 
@@ -60,7 +61,7 @@ def run(
         if draws:
             with store.active(), collect_warnings():
                 jobs = chain.prepare(study_file, names)
-            clock = chain.Clock()
+            clock = Clock()
             with clock("draws"):
                 run_draws({n: jobs[n] for n in names}, draws, checkpoint, workers, scheduler, step)
                 results = with_spread(results, draws, checkpoint)

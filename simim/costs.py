@@ -96,3 +96,12 @@ def accessibility(
     if isinstance(jobs, pd.Series):
         return pd.Series(reach[:, 0], costs.index, name="accessibility")
     return pd.DataFrame(reach.T, jobs.index, costs.index)
+
+
+def crowding_term(homes: pd.Series, costs: pd.DataFrame, commute: float) -> pd.DataFrame:
+    """For each pair, the logarithm of the homes within reach of its destination.
+
+    As a term of a fit, it parts the pull of nearby jobs from the rivalry of nearby homes.
+    """
+    near = accessibility(homes, costs, commute).where(lambda reach: reach > 0)
+    return pd.DataFrame(np.log([near] * len(costs)), costs.index, costs.index)

@@ -47,7 +47,7 @@ def cli(capsys):
 @pytest.fixture(scope="session")
 def demo_study(tmp_path_factory):
     """The invented region's study file. Copy its folder before changing anything."""
-    from growthgrid.examples.demo import write_demo
+    from growthgrid.datasets.demo import write_demo
 
     with collect_warnings():
         return write_demo(tmp_path_factory.mktemp("demo"))
@@ -87,7 +87,7 @@ def format1_results(tmp_path_factory):
 
 
 def _results(path):
-    from growthgrid import chain
+    from growthgrid.pipeline import chain
     from growthgrid.study.file import read_study
 
     with collect_warnings():

@@ -127,3 +127,23 @@ def test_the_public_surface_is_as_pinned(format1_results):
         PINNED.write_text("".join(f"{line}\n" for line in sorted(pinned() | now)), encoding="utf-8")
     assert not sorted(pinned() - now), "released names must keep working"
     assert not sorted(now - pinned()), "pin the new names: run this with PIN_SURFACE=1"
+
+
+#: Every import path that a released manual or example has shown.
+SHOWN = """
+    cohort.draw_model cohort.project cohort.derived.Basis cohort.derived.Trajectory
+    cohort.derived.dwellings cohort.derived.homes_needed cohort.derived.households
+    cohort.derived.target_levels cohort.official.OfficialProjection cohort.small_area.downscale
+    cohort.synthesis.round_table cohort.synthesis.synthesise geodata.codes.recode
+    geodata.coverage_on geodata.distance_on geodata.grid.Grid geodata.grid_over geodata.nomis
+    geodata.publish.publishing geodata.read_vector geodata.readers.read_population
+    geodata.source.Source geodata.write_raster growthgrid.figures growthgrid.sweep
+    growthgrid.study.file.Heading growthgrid.study.file.SHARED growthgrid.study.messages.models_in
+    growthgrid.study.schema.Study simim.common_part udm.allocate
+""".split()  # noqa: SIM905
+
+
+@pytest.mark.parametrize("path", SHOWN)
+def test_an_import_path_of_a_released_manual_still_works(path):
+    module, _, name = path.rpartition(".")
+    assert hasattr(__import__(module, fromlist=[name]), name)

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cohort.cells import DOUBTFUL_SCALE
 from cohort.derived.basis import Basis, Floats, people_array
+from cohort.tables.axes import DOUBTFUL_SCALE
 from geodata.arithmetic import ratio
 from geodata.errors import InputError, listed, warn
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cohort.cells import SEXES
 from cohort.synthesis.rounding import Ints
+from cohort.tables.axes import SEXES
 from geodata.ages import age_range
 from geodata.arithmetic import ratio
 from geodata.errors import InputError, listed, warn

@@ -19,8 +19,10 @@ class Homes:
     """Arrays indexed (year, zone), for every year from the base."""
 
     dwellings: Floats
-    #: The share of the homes added since the base year that need no new land.
+    #: The homes added since the base year that need no new land.
     infill: Floats
+    #: The share that those are of all that were added.
+    infill_share: Floats
 
 
 def stock_by_year(table: pd.DataFrame, base: Base, years: range, household_size: float) -> Floats:
@@ -115,7 +117,8 @@ def spread_homes(
             "are built in full, and the area's other homes give up the difference. Raise the "
             "area's homes, or mark the sites as additional."
         )
-    return Homes(dwellings, np.clip(infill, 0, 1))
+    infill = np.clip(infill, 0, 1)
+    return Homes(dwellings, infill * (dwellings - dwellings[0]), infill)
 
 
 def shares(weights: Floats) -> Floats:

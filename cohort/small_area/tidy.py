@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from cohort.cells import SEXES
 from cohort.small_area.base import (
     Floats,
     age_bands,
@@ -18,6 +17,7 @@ from cohort.small_area.base import (
 from cohort.small_area.homes import stock_by_year
 from cohort.small_area.people import project_zones, whole_people
 from cohort.small_area.settings import ZoneSettings
+from cohort.tables.axes import SEXES
 from geodata.errors import InputError, listed, warn
 
 #: Zones are compared with their areas if the two tables come within this many years.

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cohort.cells import SEXES
 from cohort.small_area.base import age_bands, areas_of, banded, members_of
 from cohort.small_area.people import whole_people
 from cohort.synthesis.rounding import Ints, round_to_total
+from cohort.tables.axes import SEXES
 from geodata.errors import InputError, listed
 
 PEOPLE = "people by zone, sex and age"

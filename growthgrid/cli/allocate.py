@@ -53,7 +53,7 @@ def allocate(
     from geodata.publish import publishing
     from geodata.writing import write_table
     from growthgrid.openudm import allocate_folder, write_openudm
-    from growthgrid.outputs.rasters import write_cells
+    from growthgrid.outputs.gis.rasters import write_cells
 
     if max_density is not None and not 0 < max_density < float("inf"):
         raise InputError(f"--max-density is {max_density:g}: give a number above zero.")

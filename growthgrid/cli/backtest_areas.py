@@ -38,7 +38,7 @@ def backtest_areas(
     from geodata.errors import listed
     from geodata.source import as_source
     from geodata.writing import refuse_overwrite, write_table
-    from growthgrid.stages.population import read_history
+    from growthgrid.stages.areas.population import read_history
 
     if out is not None:
         refuse_overwrite(out, [population, *(official or []), components, flows])

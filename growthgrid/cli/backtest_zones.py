@@ -22,7 +22,7 @@ def backtest_zones(
     from cohort.small_area import backtest
     from geodata.readers import read_dwellings
     from geodata.writing import refuse_overwrite, write_table
-    from growthgrid.stages.zone_files import read_zones
+    from growthgrid.stages.zones.files import read_zones
 
     if out:
         refuse_overwrite(out, [zones, dwellings])

@@ -11,7 +11,7 @@ def check(study: StudyPath) -> None:
     study_file = read_study(study)
     with progress() as step:
         step("Reading the inputs", 0, 1)
-        from growthgrid.inputs import check as check_study
+        from growthgrid.pipeline.inputs import check as check_study
 
         found = check_study(study_file)
     show(f"{study} is ready to run: {found}.")

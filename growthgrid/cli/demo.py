@@ -17,7 +17,7 @@ def demo(
 ) -> None:
     """Write DIR/study.toml for an invented region, and run it. Needs no network."""
     from growthgrid.cli.run import run
-    from growthgrid.examples.demo import write_demo
+    from growthgrid.datasets.demo import write_demo
 
     study = write_demo(folder, force=force)
     say(f"Wrote {study}. Its region and all its figures are invented.")

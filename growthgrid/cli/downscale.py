@@ -48,7 +48,7 @@ def downscale(
     from geodata.readers import read_dwellings, read_population
     from geodata.source import Source
     from geodata.writing import refuse_overwrite, write_table
-    from growthgrid.stages.zone_files import read_communal, read_zones
+    from growthgrid.stages.zones.files import read_communal, read_zones
 
     refuse_overwrite(out, [zones, areas, dwellings, communal])
     problems = Problems()

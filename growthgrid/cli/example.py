@@ -30,7 +30,7 @@ def example(
     force: Force = False,
 ) -> None:
     """Get real data, prepare inputs from it, and write DIR/study.toml."""
-    from growthgrid.examples.real import write_example
+    from growthgrid.datasets.examples import write_example
 
     with progress() as step:
         study = write_example(name.value, folder, data=data, force=force, step=step)

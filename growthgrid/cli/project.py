@@ -50,7 +50,7 @@ def project(
     import cohort
     from geodata.source import Source
     from geodata.writing import refuse_overwrite, write_table
-    from growthgrid.stages.population import read_history
+    from growthgrid.stages.areas.population import read_history
     from growthgrid.study.schema import MAX_YEARS
 
     if variant not in cohort.VARIANTS:
@@ -112,7 +112,7 @@ def chosen_assumptions(**options: Any) -> Any:
 def read_tables(**files: Path | None) -> dict[str, Any]:
     """The tables that were given, by their names in `cohort.build_model`."""
     from geodata.source import as_source
-    from growthgrid.stages.population import read_named
+    from growthgrid.stages.areas.population import read_named
 
     tables = {}
     for name, file in files.items():

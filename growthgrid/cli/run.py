@@ -42,7 +42,7 @@ def run(
             restart=restart,
             step=step,
         )
-    from growthgrid.outputs.headlines import headlines
+    from growthgrid.outputs.tables.headlines import headlines
 
     columns = ["population", "population_change", "dwellings_change", "hectares", "unplaced"]
     invented = " (invented data)" if results.study.invented else ""

@@ -29,10 +29,10 @@ def synthesise(
 
     from geodata.publish import publishing
     from geodata.writing import write_table
-    from growthgrid import chain
-    from growthgrid.inputs import load_all
-    from growthgrid.stages import synthesis
+    from growthgrid.pipeline import chain
+    from growthgrid.pipeline.inputs import load_all
     from growthgrid.stages.reuse import Store
+    from growthgrid.stages.zones import synthesis
     from growthgrid.study.file import read_study
 
     study_file, store = read_study(study), Store()

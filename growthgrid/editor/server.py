@@ -16,7 +16,7 @@ from starlette.routing import Route
 from geodata.errors import InputError
 from growthgrid.editor.edits import Edit, EntryError
 from growthgrid.editor.workspace import Workspace, errors_of
-from growthgrid.outputs.map_data import ASSETS
+from growthgrid.outputs.report.map_data import ASSETS
 
 HOST = "127.0.0.1"
 MAX_BODY = 1_000_000

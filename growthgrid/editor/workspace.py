@@ -13,13 +13,13 @@ from pathlib import Path
 from typing import Any
 
 from geodata.errors import InputError, collect_warnings, listed
-from growthgrid import chain
 from growthgrid.editor.edits import Edit, EntryError, edited
 from growthgrid.editor.form import describe
 from growthgrid.outputs.folder import input_checksums, write_results
-from growthgrid.outputs.headlines import LABELS, headlines
-from growthgrid.outputs.map_data import map_data
-from growthgrid.outputs.places import focus_totals
+from growthgrid.outputs.report.map_data import map_data
+from growthgrid.outputs.tables.headlines import LABELS, headlines
+from growthgrid.outputs.tables.places import focus_totals
+from growthgrid.pipeline import chain
 from growthgrid.stages.results import Results
 from growthgrid.stages.reuse import Store
 from growthgrid.study.file import StudyFile, read_study

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any
 
 from geodata.errors import InputError
-from growthgrid.ensemble.workers import Work, few_at_a_time
+from growthgrid.ensemble.tasks import Work, few_at_a_time
 from growthgrid.version import __version__
 
 try:

@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from geodata.errors import collect_warnings, located
-from growthgrid import chain
+from growthgrid.pipeline import chain
+from growthgrid.stages.areas.projection import MEASURES
 from growthgrid.stages.draw import Draw
-from growthgrid.stages.people import MEASURES
 
 
 def run_draw(jobs: dict[str, chain.Job], number: int) -> dict[str, NDArray[Any]]:

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from growthgrid.chain import Job, Step
 from growthgrid.ensemble.checkpoint import Checkpoint
 from growthgrid.ensemble.draws import measures_in, run_draw
 from growthgrid.ensemble.workers import each_result
-from growthgrid.outputs.headlines import OVERFLOW_PEOPLE
+from growthgrid.outputs.tables.headlines import OVERFLOW_PEOPLE
+from growthgrid.pipeline.chain import Job
+from growthgrid.progress import Step
 from growthgrid.stages.results import EnsembleResult, Results, ScenarioResult
 from growthgrid.study.schema import BASELINE
 

@@ -8,9 +8,10 @@ from typing import Any
 import pandas as pd
 
 from geodata.errors import InputError, collect_warnings, located
-from growthgrid import chain
 from growthgrid.ensemble.workers import each_result
-from growthgrid.outputs.headlines import headlines
+from growthgrid.outputs.tables.headlines import headlines
+from growthgrid.pipeline import chain
+from growthgrid.progress import Step, silent
 from growthgrid.stages.results import Results, ScenarioResult
 from growthgrid.stages.reuse import Store
 from growthgrid.study.file import StudyLike, read_study
@@ -26,7 +27,7 @@ def sweep(
     *,
     workers: int | None = None,
     scheduler: str | None = None,
-    step: chain.Step = chain.silent,
+    step: Step = silent,
 ) -> pd.DataFrame:
     """The headline figures of each scenario under every combination of the settings.
 

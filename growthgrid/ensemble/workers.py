@@ -6,19 +6,16 @@ import pickle
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from itertools import islice
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from geodata.errors import InputError, warn
+from growthgrid.ensemble.tasks import Work, few_at_a_time
 from udm.threads import usable_cores
-
-#: `function(shared, task)`. It must be importable, and touch no files.
-Work = Callable[[Any, Any], Any]
 
 #: Python on Windows can wait for no more processes than this.
 _MOST_ON_WINDOWS = 61
@@ -63,23 +60,6 @@ def each_result(
             yield task, function(shared, task)
     else:
         yield from _on_cores(function, shared, tasks, count)
-
-
-def few_at_a_time(
-    tasks: Sequence[Any],
-    submit: Callable[[Any], Any],
-    finished: Callable[[list[Any]], Any],
-    most: Callable[[], int],
-) -> Iterator[tuple[Any, Any]]:
-    """Keep up to `most()` futures under way, and give each task and result once it is done."""
-    waiting, running = iter(tasks), dict[Any, Any]()
-    while True:
-        for task in islice(waiting, max(most() - len(running), 0)):
-            running[submit(task)] = task
-        if not running:
-            return
-        for future in finished(list(running)):
-            yield running.pop(future), future.result()
 
 
 def _on_cores(

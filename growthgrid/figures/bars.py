@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from growthgrid.figures.sheet import FONT, WIDE, Sheet, require, tidy
-from growthgrid.outputs import summary
-from growthgrid.outputs.report_tables import number
 from growthgrid.outputs.scales import BLUE, BLUES, INK, MUTED, scenario_colours
-from growthgrid.stages.catchments import OUTSIDE
+from growthgrid.outputs.tables import summary
+from growthgrid.outputs.tables.wording import number
+from growthgrid.stages.land.catchments import OUTSIDE
 from growthgrid.stages.results import Results
 
 _MOST_ROWS = 10

@@ -17,9 +17,7 @@ from PIL import Image
 
 from growthgrid.figures.sheet import DPI, FONT, WIDE, Sheet, require, shorten
 from growthgrid.outputs import pictures
-from growthgrid.outputs.features import study_bounds
-from growthgrid.outputs.headlines import headlines
-from growthgrid.outputs.places import summaries
+from growthgrid.outputs.gis.features import study_bounds
 from growthgrid.outputs.scales import (
     DEVELOPMENT,
     INK,
@@ -29,6 +27,8 @@ from growthgrid.outputs.scales import (
     chance_scale,
     place_scales,
 )
+from growthgrid.outputs.tables.headlines import headlines
+from growthgrid.outputs.tables.places import summaries
 from growthgrid.stages.results import Results, ScenarioResult
 
 _MOST_BORDERS = 60

@@ -9,9 +9,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import NDArray
 
 from growthgrid.figures.sheet import FONT, NARROW, WIDE, Entry, Sheet, require, short, tidy
-from growthgrid.outputs import summary
-from growthgrid.outputs.places import stocks_in
 from growthgrid.outputs.scales import BLUES, INK, MUTED, ORANGE, ramp, scenario_colours
+from growthgrid.outputs.tables import summary
+from growthgrid.outputs.tables.places import stocks_in
 from growthgrid.stages.results import Results
 
 _PANEL = (NARROW, 2.7)

@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from cohort.cells import SEXES
+from cohort.tables.axes import SEXES
 from geodata.download import sha256_of
 from geodata.writing import write_table
-from growthgrid.chain import Clock
-from growthgrid.outputs.gis import write_gis
-from growthgrid.outputs.report import write_report
-from growthgrid.stages.nismod import nismod_table
+from growthgrid.outputs.gis.files import write_gis
+from growthgrid.outputs.report.page import write_report
+from growthgrid.outputs.tables.nismod import nismod_table
+from growthgrid.progress import Clock
 from growthgrid.study.file import StudyFile
 from growthgrid.version import FORMAT, __version__
 

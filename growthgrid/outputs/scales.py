@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from growthgrid.outputs.headlines import OVERFLOW_PEOPLE
+from growthgrid.outputs.tables.headlines import OVERFLOW_PEOPLE
 from growthgrid.stages.results import Results
 
 INK, MUTED, RULE = "#1c2733", "#5b6773", "#d9dee3"

@@ -83,7 +83,6 @@ def load(study: Study) -> Geography:
     return _load(study.areas, zone_boundaries, _grid_crs(study.land.grid) if study.land else None)
 
 
-@reused
 def _grid_crs(source: Source | None) -> str | None:
     """The system of `land.grid`, if it can serve. The land stage reports the file's faults."""
     if source is None:

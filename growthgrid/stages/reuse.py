@@ -12,7 +12,7 @@ from typing import Any, ParamSpec, TypeVar
 from pydantic import BaseModel
 
 from geodata.errors import collect_warnings, warn
-from geodata.source import Source
+from geodata.source import Source, files_of
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -76,15 +76,6 @@ class Store:
         if isinstance(value, list | tuple):
             return [self._describe(item) for item in value]
         return hashlib.sha256(pickle.dumps(value, protocol=5)).hexdigest()
-
-
-def files_of(source: Source) -> list[Path]:
-    """The file, with the side files that a shapefile or a raster is read with."""
-    file = source.file
-    sides = {".shp": (".dbf", ".shx", ".prj", ".cpg"), ".asc": (".prj",)}
-    cased = str.upper if file.suffix.isupper() else str.lower
-    beside = [file.with_suffix(cased(suffix)) for suffix in sides.get(file.suffix.lower(), ())]
-    return [file, *(side for side in beside if side.exists())]
 
 
 def _watched(source: Source) -> list[Path]:

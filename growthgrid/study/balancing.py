@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, model_validator
 
 from cohort.derived.trajectory import KINDS, Kind, Trajectory
-from cohort.targets import BalancingSettings
+from cohort.targeting.targets import BalancingSettings
 from geodata.settings import setting
 from geodata.source import Source
 from growthgrid.study.official import one_or_more

@@ -12,8 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from geodata.errors import InputError, Problems, listed, located
 from geodata.settings import Settings, setting
-from geodata.source import Source
-from growthgrid.stages.reuse import files_of
+from geodata.source import Source, files_of
 from growthgrid.study.messages import explain, nearest
 from growthgrid.study.schema import BASELINE, NAME_PATTERN, Study
 from growthgrid.study.text import parse_toml, read_text

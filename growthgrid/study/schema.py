@@ -1,6 +1,6 @@
 """The top level of a study file."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import StringConstraints, model_validator
 
@@ -10,6 +10,7 @@ from growthgrid.study.balancing import Balancing
 from growthgrid.study.catchments import Catchment
 from growthgrid.study.changes import Change
 from growthgrid.study.derived import Derived, Households, Labour
+from growthgrid.study.formats import with_old_defaults
 from growthgrid.study.land import Land
 from growthgrid.study.migration import Migration
 from growthgrid.study.official import Official
@@ -31,7 +32,9 @@ Name = Annotated[str, StringConstraints(pattern=NAME_PATTERN)]
 class Study(Settings):
     """Inputs and settings, as they stand in one scenario."""
 
-    format: Literal[1] = setting(..., "The version of the study format.")
+    format: Literal[1, 2] = setting(
+        ..., "The version of the study format. Format 1 keeps the defaults of the first release."
+    )
     name: str = setting("Untitled study", "The title of the report.")
     base_year: int = setting(..., "The last observed mid-year.", unit="year", ge=1800, le=2400)
     horizon: int = setting(..., "The last projected mid-year.", unit="year", ge=1800, le=2600)
@@ -63,6 +66,11 @@ class Study(Settings):
     def years(self) -> range:
         """Every year from the base to the horizon."""
         return range(self.base_year, self.horizon + 1)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _in_its_own_format(cls, table: Any) -> Any:
+        return with_old_defaults(table) if isinstance(table, dict) else table
 
     @model_validator(mode="after")
     def _hangs_together(self) -> "Study":

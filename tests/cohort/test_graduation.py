@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import cohort
-from cohort.graduation import in_single_ages
+from cohort.tables.graduation import in_single_ages
 from geodata.errors import InputError, InputWarning
 
 KEYS = ["area", "year", "sex", "age"]

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cohort
-from cohort.migration import concentrated
+from cohort.estimation.migration import concentrated
 from geodata.errors import InputWarning, collect_warnings
 
 FLOWS = ["internal_in", "internal_out", "international_in", "international_out"]

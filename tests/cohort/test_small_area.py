@@ -8,7 +8,7 @@ from cohort.small_area import ZoneSettings, backtest, downscale
 from cohort.small_area.base import Base
 from cohort.small_area.homes import spread_homes
 from geodata.errors import InputError, InputWarning
-from growthgrid.examples import small_area_data as published
+from growthgrid.datasets.england import small_area_data as published
 
 SHARES = ZoneSettings(method="shares")
 FLAT = np.full((2, 91), 10.0)

@@ -7,7 +7,8 @@ from scipy import ndimage
 
 from geodata.align import coverage_on
 from geodata.errors import collect_warnings
-from growthgrid import chain, headlines, read_study
+from growthgrid import headlines, read_study
+from growthgrid.pipeline import chain
 from growthgrid.study.file import parse_study
 
 pytestmark = pytest.mark.xdist_group("arc")

@@ -6,7 +6,7 @@ from shapely import box
 
 from geodata.errors import InputError, InputWarning
 from geodata.grid import Grid
-from growthgrid.stages import catchments
+from growthgrid.stages.land import catchments
 from growthgrid.stages.results import LandResult, ZoneResult
 from growthgrid.study.catchments import Catchment
 

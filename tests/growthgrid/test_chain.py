@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from geodata.errors import InputError, collect_warnings, warn
-from growthgrid import chain, read_study
+from growthgrid import read_study
+from growthgrid.pipeline import chain
 from growthgrid.stages.draw import Draw
 from growthgrid.stages.reuse import Store
 from growthgrid.study.file import parse_study

@@ -8,9 +8,11 @@ import pytest
 
 from geodata.errors import InputError, InputWarning
 from geodata.readers import read_households, read_population
-from growthgrid import chain
-from growthgrid.stages import derived, geography, population, targets
-from growthgrid.stages.derived_tables import common_type
+from growthgrid.pipeline import chain
+from growthgrid.stages import geography
+from growthgrid.stages.areas import derived, population
+from growthgrid.stages.areas import trajectories as targets
+from growthgrid.stages.areas.derived_tables import common_type
 from growthgrid.study.file import read_study
 
 HEAD = """

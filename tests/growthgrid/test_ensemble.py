@@ -232,7 +232,7 @@ def test_a_sweep_refuses_a_misspelt_key(cli, demo_study):
 
 
 def test_a_sweep_refuses_an_unknown_kind_of_file_before_it_runs(cli, demo_study, monkeypatch):
-    monkeypatch.setattr("growthgrid.chain.prepare", None)
+    monkeypatch.setattr("growthgrid.pipeline.chain.prepare", None)
     swept = cli("sweep", demo_study, "--set", "seed=1,2", "--out", "sweep.txt")
     assert (swept.code, "End the name in .csv" in swept.err) == (2, True)
 

@@ -1,15 +1,17 @@
 import pandas as pd
 import pytest
 
-from growthgrid.examples import households, population
-from growthgrid.examples.context import Context
-from growthgrid.stages import derived, geography, targets
-from growthgrid.stages import population as people_stage
+from growthgrid.datasets.england import households, population
+from growthgrid.datasets.england.context import Context
+from growthgrid.stages import geography
+from growthgrid.stages.areas import derived
+from growthgrid.stages.areas import population as people_stage
+from growthgrid.stages.areas import trajectories as targets
 from growthgrid.study.file import read_study
 
 
 def test_england_starts_from_the_published_totals_and_households_shrink(data, tmp_path):
-    context = Context("england", tmp_path / "inputs", data.joinpath)
+    context = Context(tmp_path / "inputs", data.joinpath)
     context.inputs.mkdir()
     head = "format = 1\nbase_year = 2019\nhorizon = 2050\n"
     history = population.read_history(context).query("2014 <= year <= 2019")

@@ -5,8 +5,8 @@ from contextlib import closing
 import numpy as np
 
 from geodata.errors import collect_warnings, warn
-from geodata.source import Source
-from growthgrid.stages.reuse import Store, files_of, reused
+from geodata.source import Source, files_of
+from growthgrid.stages.reuse import Store, reused
 
 calls = []
 

@@ -15,8 +15,8 @@ import pandas as pd
 import pytest
 import rasterio
 
-from growthgrid import chain
 from growthgrid.cli import main
+from growthgrid.pipeline import chain
 
 pytestmark = pytest.mark.xdist_group("run")
 

@@ -4,7 +4,7 @@ import pytest
 from geodata.errors import InputError, collect_warnings
 from geodata.nomis import Nomis, estimates, projections
 from geodata.readers import read_population
-from growthgrid import chain
+from growthgrid.pipeline import chain
 from growthgrid.study.file import read_study
 
 

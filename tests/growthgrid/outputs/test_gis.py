@@ -17,9 +17,9 @@ from PIL import Image
 from rasterio.features import rasterize
 
 from geodata.grid import Grid
-from growthgrid.outputs.features import new_development
-from growthgrid.outputs.gis import write_gis
-from growthgrid.outputs.rasters import write_cells
+from growthgrid.outputs.gis.features import new_development
+from growthgrid.outputs.gis.files import write_gis
+from growthgrid.outputs.gis.rasters import write_cells
 from growthgrid.outputs.scales import BLUES, NEW, rgb
 from growthgrid.stages.geography import Geography
 

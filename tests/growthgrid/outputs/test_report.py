@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from growthgrid.outputs.assumptions import MAIN, settings
-from growthgrid.outputs.headlines import headlines
-from growthgrid.outputs.map_data import map_data
-from growthgrid.outputs.report import FIGURES, write_report
+from growthgrid.outputs.report.map_data import map_data
+from growthgrid.outputs.report.page import FIGURES, write_report
+from growthgrid.outputs.tables.assumptions import MAIN, settings
+from growthgrid.outputs.tables.headlines import headlines
 from growthgrid.stages.geography import Geography
 
 

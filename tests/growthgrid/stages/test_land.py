@@ -7,13 +7,16 @@ import pytest
 from pydantic import ValidationError
 from shapely import Point, box
 
+from cohort.small_area.homes import Homes
 from geodata.errors import InputError, InputWarning
 from geodata.grid import Grid
 from geodata.rasters import write_raster
-from growthgrid.stages import land, sites
 from growthgrid.stages.draw import Draw
 from growthgrid.stages.geography import Geography
+from growthgrid.stages.land import building, sites
+from growthgrid.stages.land import inputs as land
 from growthgrid.stages.results import ZoneResult
+from growthgrid.stages.zones.sharing import Shared
 from growthgrid.study.land import Land
 from growthgrid.study.sites import Site
 from growthgrid.study.uncertainty import Uncertainty
@@ -62,11 +65,11 @@ def loaded(folder, named=None, shapes=SHAPES, constraints=None, **keys):
 
 
 def run(inputs, gain=1000, infill=None, draw=None):
-    homes = np.tile(np.linspace(400, 400 + gain, len(YEARS)), 2)
-    index = pd.MultiIndex.from_product([CODES, YEARS], names=["zone", "year"])
-    table = pd.DataFrame({"population": 2 * homes, "dwellings": homes}, index).reset_index()
+    homes = np.tile(np.linspace(400, 400 + gain, len(YEARS)), (2, 1)).T
     share = None if infill is None else np.full((len(YEARS), 2), infill)
-    return land.run(inputs.land, inputs.sites, ZoneResult(CODES, YEARS, None, table, share), draw)
+    spread = Homes(homes, (homes - 400) * (infill or 0), share)
+    zones = Shared(ZoneResult(CODES, YEARS, None, None, share), 2 * homes, spread)
+    return building.run(inputs.land, inputs.sites, zones, draw)
 
 
 @pytest.mark.parametrize(
@@ -75,7 +78,7 @@ def run(inputs, gain=1000, infill=None, draw=None):
 )
 def test_a_constraint_is_closed_open_or_dropped(files, policy, free, taken):
     inputs = loaded(files, constraints={"belt": {"file": "belt.gpkg", **policy}})
-    room = land.capacity(inputs.land, inputs.sites).loc["a"]
+    room = building.capacity(inputs.land, inputs.sites).loc["a"]
     assert room[["free_hectares", "built_hectares", "capacity"]].tolist() == [free, 20, 20 * free]
     result = run(inputs, gain=9000)
     assert result.land_take["hectares"].tolist() == pytest.approx(taken, abs=0.1)

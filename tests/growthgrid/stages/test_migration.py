@@ -7,9 +7,12 @@ import pandas as pd
 import pytest
 
 from geodata.errors import InputError, InputWarning, collect_warnings
-from growthgrid.stages import changes, geography, migration
+from growthgrid.outputs.tables.nismod import nismod_table
+from growthgrid.stages import geography
+from growthgrid.stages.areas import changes
 from growthgrid.stages.draw import Draw
-from growthgrid.stages.nismod import nismod_table
+from growthgrid.stages.migration import response as migration
+from growthgrid.stages.migration.comparison import compare
 from growthgrid.stages.results import AreaResult
 from growthgrid.study.file import read_study
 from growthgrid.study.uncertainty import Uncertainty
@@ -75,7 +78,7 @@ def load(tmp_path):
 
 def moved(inputs, year=2024):
     year = SimpleNamespace(year=year, areas=AREAS, flows=FLOWS, gap=np.full(6, np.nan), fill=1)
-    return migration.response(inputs, {}, {})(year)
+    return migration.hook(inputs, {}, {})(year)
 
 
 def test_the_planted_model_comes_back_and_no_change_moves_nobody(load):
@@ -166,7 +169,7 @@ def test_draws_follow_the_covariance_times_the_spread(load):
 
     def power(number, spread):
         draw = Draw(0, number, Uncertainty(gravity=spread))
-        return migration.response(inputs, *doubled, draw).pull.iloc[0, 0]
+        return migration.hook(inputs, *doubled, draw).pull.iloc[0, 0]
 
     assert power(3, 0) == pytest.approx(inputs.fit.coefficients["homes"])
     assert power(3, 1) == power(3, 1)
@@ -205,7 +208,7 @@ def result(people, flows):
 def test_losers_and_changed_flows_are_listed():
     baseline = result([[[40], [60]], [[50], [50]]], [[0, 10], [10, 0]])
     scenario = result([[[45], [61]], [[47], [48]]], [[0, 10], [15, 0]])
-    tables = migration.compare(scenario, baseline)
+    tables = compare(scenario, baseline)
     assert tables["flow_changes"].to_numpy().tolist() == [["B", "A", 10, 15, 5]]
     people = tables["population_changes"][["area", "change", "percent", "net_moves"]]
     assert people.to_numpy().tolist() == [["B", -5, -5, -5], ["A", 6, 6, 5]]

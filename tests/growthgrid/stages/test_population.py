@@ -6,9 +6,10 @@ import pytest
 
 import cohort
 from geodata.errors import InputError, InputWarning
-from growthgrid.examples import population as example
-from growthgrid.examples.context import Context
-from growthgrid.stages import population
+from growthgrid.datasets.arc.inputs import areas as arc_areas
+from growthgrid.datasets.england import population as example
+from growthgrid.datasets.england.context import Context
+from growthgrid.stages.areas import population
 from growthgrid.stages.draw import Draw
 from growthgrid.stages.geography import Geography
 from growthgrid.stages.reuse import Store
@@ -202,7 +203,7 @@ def test_a_study_takes_a_history_in_bands(history):
 
 @pytest.fixture(scope="module")
 def england(data, tmp_path_factory):
-    context = Context("arc", tmp_path_factory.mktemp("inputs"), data.joinpath)
+    context = Context(tmp_path_factory.mktemp("inputs"), data.joinpath)
     assert context.areas == example.AREAS
     return context, example.read_history(context)
 
@@ -217,7 +218,7 @@ def test_england_is_believable_in_2050(england):
     )
     projection = cohort.project(model)
     totals = projection.totals()
-    assert totals.loc[2019, context.arc].sum() == 3_882_940
+    assert totals.loc[2019, arc_areas(context)].sum() == 3_882_940
     assert 60e6 < totals.loc[2050].sum() < 70e6
     by_age = projection.population[-1].sum(axis=1)
     assert 0.21 < by_age[:, 65:].sum() / by_age.sum() < 0.27

@@ -2,10 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from cohort import Projection
 from geodata.errors import InputError, InputWarning
-from growthgrid.stages import zones
 from growthgrid.stages.geography import Geography
-from growthgrid.stages.results import AreaResult
+from growthgrid.stages.zones import inputs as zones
+from growthgrid.stages.zones import sharing
 from growthgrid.study.file import parse_study
 
 YEARS = range(2020, 2031)
@@ -31,8 +32,8 @@ def loaded(folder, settings="", area="A", share=1.0):
 
 def run(inputs, sites=None):
     population = PEOPLE * np.linspace(1, 1.5, len(YEARS))[:, None, None, None]
-    areas = AreaResult(Population.areas, YEARS, population, pd.DataFrame())
-    result = zones.run(inputs, areas, None, sites, {})
+    areas = Projection(Population.areas, pd.Index([]), YEARS, population, pd.DataFrame())
+    result = sharing.run(inputs, areas, None, sites, None).result
     assert result.population.sum(1) == pytest.approx(population[:, 0])
     return result.table.set_index(["year", "zone"])
 

@@ -1,0 +1,1 @@
+"""The model, its year step and its moves."""

@@ -1,0 +1,122 @@
+"""A model: the base population, and all that is assumed about each later year."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from cohort.engine.network import Network
+from cohort.tables.axes import TRACE, Array, Blocks
+from geodata.errors import InputError
+
+_FITTING_ROUNDS = 100
+
+
+@dataclass(frozen=True)
+class Component:
+    """Births, deaths or one flow. Arrays are (area, sex, age); a step is years since the base."""
+
+    name: str
+    #: Yearly rates, or yearly counts if `as_counts`.
+    base: Array
+    #: (sex, age): standard rates, which shape a count where the model expects none.
+    schedule: Array
+    as_counts: bool = False
+    #: Indexed by step and multiplied into the base: the national trend.
+    trend: Array | None = None
+    #: Rates that replace the base and its trend.
+    rates: tuple[Blocks, ...] = ()
+    #: Indexed by step and multiplied into all of the above: variants and draws.
+    factors: tuple[Array, ...] = ()
+    #: Counts that override everything.
+    counts: tuple[Blocks, ...] = ()
+
+    def times(self, factor: Array) -> "Component":
+        """With a further factor, by step or by step and area."""
+        return replace(self, factors=(*self.factors, factor.reshape(len(factor), -1, 1, 1)))
+
+    def expected(self, step: int, exposed: Array) -> Array:
+        """The events among these people, before any counts override them."""
+        events = self.base.copy() if self.as_counts else self.base * exposed
+        if self.trend is not None:
+            events *= self.trend[step]
+        for blocks in self.rates:
+            given = blocks.at(step)
+            events = np.where(np.isnan(given), events, given * exposed)
+        for factor in self.factors:
+            events *= factor[step]
+        return events
+
+    def is_assumed(self, step: int) -> bool:
+        """Whether anything but the base rates bears on this year."""
+        changed = self.as_counts or self.rates or self.factors or self.trend is not None
+        return bool(changed) or any(blocks.given(step) for blocks in self.counts)
+
+    def counted(self, step: int) -> Array:
+        """(area, sex, age): whether the events are a count, and so blind to who is exposed."""
+        fixed = np.full(self.base.shape, self.as_counts)
+        for blocks in self.rates:
+            fixed &= np.isnan(blocks.at(step))
+        for blocks in self.counts:
+            fixed |= ~np.isnan(blocks.at(step))
+        return fixed
+
+    def override(
+        self, events: Array, step: int, year: int, exposed: Array, most: Array | None = None
+    ) -> Array:
+        """Scale events to the counts given for the year, with no cell above `most`."""
+        layers = [blocks for blocks in self.counts if blocks.given(step)]
+        if not layers:
+            return events if most is None else np.minimum(events, most, out=events)
+        events = events + TRACE * (self.schedule + TRACE) * (exposed + TRACE)
+        for _ in range(_FITTING_ROUNDS):
+            for blocks in layers:
+                events = blocks.scaled(events, blocks.values[step])
+            if most is not None:
+                events = np.minimum(events, most)
+            if not any(len(blocks.missed(events, blocks.values[step])) for blocks in layers):
+                break
+        self.require_met(events, step, year)
+        return events
+
+    def require_met(self, events: Array, step: int, year: int) -> None:
+        """Refuse counts that the events could not be brought to."""
+        for blocks in self.counts:
+            for block in blocks.missed(events, blocks.values[step])[:1]:
+                raise InputError(
+                    f"area {blocks.places[block]}, year {year}: a count of "
+                    f"{blocks.values[step, block]:,.0f} for {self.name} cannot be met, as the "
+                    f"people there and the other counts allow {blocks.sums(events)[block]:,.0f}; "
+                    "check the counts"
+                )
+
+
+@dataclass(frozen=True)
+class Model:
+    """Everything that a projection needs. `build_model` makes one."""
+
+    areas: pd.Index
+    #: From the base year to the horizon.
+    years: range
+    #: (area, sex, age): the people of the base year.
+    base: Array
+    components: dict[str, Component]
+    #: (sex,): the share of births.
+    sexes: Array
+    network: Network
+    #: (year, area, sex, age): people who do not age in place.
+    special: Array | None = None
+    #: (year, area, sex, age): what the controls imposed on the principal projection.
+    adjustments: Array | None = None
+    #: Whether each area's arrivals and departures are made equal in total.
+    net_zero: bool = False
+
+    @property
+    def external(self) -> pd.Index:
+        """The places that exchange migrants with the areas but are not projected."""
+        return self.network.external
+
+    def times(self, **factors: Array) -> "Model":
+        """With components multiplied by factors, each by step or by step and area."""
+        changed = {name: self.components[name].times(factor) for name, factor in factors.items()}
+        return replace(self, components=self.components | changed)

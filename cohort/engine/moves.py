@@ -1,0 +1,77 @@
+"""A year's internal moves, as shown to a function that may redirect them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cohort.engine.network import Links, Movers
+from cohort.engine.step import Year
+from cohort.tables.axes import Array
+from geodata.arithmetic import ratio
+from geodata.errors import InputError
+
+
+@dataclass(frozen=True)
+class Moves:
+    """What `redistribute` is given. Places are the modelled areas, then the external ones."""
+
+    year: int
+    areas: pd.Index
+    #: (place,): people at the start of the year. External areas have a constant, nominal number.
+    population: Array
+    #: (origin, destination): movers of all ages. The diagonal is zero.
+    flows: Array
+    #: (place,): the target less what these flows would bring, in dwellings or jobs; NaN for none.
+    gap: Array
+    #: The share of the gap that is to be closed.
+    fill: float
+    _movers: Movers = field(repr=False)
+    _rates: Array = field(repr=False)
+
+    @cached_property
+    def gain(self) -> Array:
+        """(origin, destination): the dwellings or jobs that one more mover adds on arrival."""
+        movers = replace(self._movers, pull=self._movers.pull * self._rates)
+        return ratio(movers.flows(), self.flows)
+
+    @cached_property
+    def loss(self) -> Array:
+        """(origin, destination): the dwellings or jobs that one more mover takes on leaving."""
+        movers = replace(self._movers, send=self._movers.send * self._rates)
+        return ratio(movers.flows(), self.flows)
+
+
+Redistribute = Callable[[Moves], Array]
+
+
+def redirect(year: Year, old: Array, new: Array) -> None:
+    """Scale each pair's movers from the old flows to the new, keeping their sexes and ages."""
+    new = np.asarray(new, float)
+    if new.shape != old.shape or not np.isfinite(new).all() or new.min() < -1e-6:
+        raise InputError(
+            f"year {year.year}: redistribute must return a {len(old)} by {len(old)} array of "
+            "flows, none negative or NaN"
+        )
+    if np.array_equal(new, old):
+        return
+    n, flows = len(year.people), year.flows
+    ties = year.movers.links.dense(len(old)) * ratio(np.maximum(new, 0), old, 1)
+    movers = replace(year.movers, links=Links(ties))
+    leaving = movers.leaving()[:n]
+    most = flows["internal_out"] + np.maximum(year.people - flows["internal_in"], 0)
+    year.pairs = np.where(old > 0, np.maximum(new, 0), 0)
+    if (leaving > most + 1e-9).any():
+        send = movers.send.copy()
+        send[:n] *= np.minimum(ratio(most, leaving, 1), 1)
+        movers, leaving = replace(movers, send=send), np.minimum(leaving, most)
+        year.pairs = movers.flows()
+    year.movers = movers
+    year.migrate(
+        {
+            "internal_in": movers.arriving()[:n] - flows["internal_in"],
+            "internal_out": leaving - flows["internal_out"],
+        }
+    )

@@ -1,0 +1,1 @@
+"""From a history to a model: rates, migration and the external areas."""

@@ -1,0 +1,1 @@
+"""Users' tables and the history, checked and laid over arrays of people."""

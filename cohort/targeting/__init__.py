@@ -1,0 +1,1 @@
+"""Bringing a projection to homes targets, jobs targets and control totals."""

@@ -1,0 +1,20 @@
+"""Building that runs ahead of its plan, or behind it."""
+
+import numpy as np
+import pandas as pd
+
+
+def draw_pace(areas: pd.Index, spread: float, shared: float, rng: np.random.Generator) -> pd.Series:
+    """The share by which each area builds more than it plans; below zero, less.
+
+    `spread` is the standard deviation of the logarithm, and `shared` the correlation of areas.
+    """
+    luck = rng.standard_normal(len(areas) + 1)
+    score = np.sqrt(shared) * luck[0] + np.sqrt(1 - shared) * luck[1:]
+    return pd.Series(np.exp(spread * score) - 1, areas)
+
+
+def slippage(levels: pd.DataFrame, targets: pd.DataFrame, ahead: pd.Series) -> pd.DataFrame:
+    """How far each area's homes run ahead of `levels`, year by year, while it has targets."""
+    running = targets.reindex(columns=levels.columns).astype(float).bfill().notna()
+    return (levels - levels.iloc[0]).clip(lower=0).where(running).ffill().fillna(0.0) * ahead

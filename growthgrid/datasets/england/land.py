@@ -1,0 +1,102 @@
+"""The [land] section of the real examples: layers unpacked into files that a GIS can edit."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from geodata.grid import Grid
+from geodata.rasters import Bounds, read_raster, write_raster
+from geodata.source import Source
+from geodata.vectors import read_vector, write_vector
+from growthgrid.datasets.england.boundaries import CRS
+from growthgrid.datasets.england.context import Context
+
+PACKED = "geo/england-100m/output.tif"
+KEY = "geo/england-100m/bitpacking_metadata.csv"
+STATIONS = "geo/stations/stations.csv"
+FILES = [PACKED, KEY, STATIONS]
+
+#: Each of our layers is the union of these published ones, and opens in this colour.
+LAYERS = {
+    "built": (["BUA"], (110, 110, 110)),
+    "green_belt": (["Greenbelt"], (120, 190, 110)),
+    "flood_zone_3": (["FloodZone3", "Flood_storage_area"], (60, 120, 200)),
+    "flood_zone_2": (["FloodZone2", "FloodZone3"], (150, 190, 230)),
+    "habitats": (
+        [
+            "SSSIs",
+            "Ancient_woodland",
+            "National_nature_reserve",
+            "Local_nature_reserve",
+            "Ramsar_site",
+            "Special_area_of_conservation",
+            "Special_protection_area",
+        ],
+        (20, 100, 50),
+    ),
+    "landscapes": (["AONB", "National_parks"], (190, 200, 90)),
+    "heritage": (
+        ["Historic_parks_and_gardens", "Battlefield", "World_heritage_sites"],
+        (160, 100, 170),
+    ),
+    "best_farmland": (["Agricultural_land_grade_1", "Agricultural_land_grade_2"], (225, 190, 120)),
+}
+#: Metres kept around the zones, so that places just outside them still attract.
+MARGIN = 10_000
+
+SECTION = """[land]
+grid = "inputs/built.tif" # adopt its 1 ha cells, which do not lie on round hundreds
+demand = "dwellings"
+min_density = 25          # new building follows each zone's own density, within these limits
+max_density = 100
+overflow = "report"       # or "densify" or "spill"
+
+[land.constraints]        # a penalty of 1, the default, closes the land; 0 only counts the take
+built = { file = "inputs/built.tif", built = true }
+green_belt = { file = "inputs/green_belt.tif" }
+flood_zone_3 = { file = "inputs/flood_zone_3.tif" }
+flood_zone_2 = { file = "inputs/flood_zone_2.tif", penalty = 0.5 } # with zone 3, unlike its source
+habitats = { file = "inputs/habitats.tif" }
+landscapes = { file = "inputs/landscapes.tif" }
+heritage = { file = "inputs/heritage.tif" }
+best_farmland = { file = "inputs/best_farmland.tif", penalty = 0 }
+
+[land.attractors]         # the weights and distances (metres) are assumptions: try others
+built = { file = "inputs/built.tif", measure = "distance", half_distance = 400, weight = 2 }
+stations = { file = "inputs/stations.gpkg", half_distance = 2500 }
+"""
+
+
+def prepare(context: Context) -> str:
+    """Write a GeoTIFF for each layer, and the stations."""
+    west, south, east, north = read_vector(context.inputs / "zones.gpkg").total_bounds
+    bounds = west - MARGIN, south - MARGIN, east + MARGIN, north + MARGIN
+    _write_rasters(context, bounds)
+    stations = Source(file=context.path(STATIONS), columns={"name": "stationName"})
+    near = read_vector(stations, crs=CRS, columns=["name"]).clip(bounds, sort=True)
+    write_vector(near.reset_index(drop=True), context.inputs / "stations.gpkg")
+    return SECTION
+
+
+def _write_rasters(context: Context, bounds: Bounds) -> None:
+    key = pd.read_csv(context.path(KEY), index_col="filename")
+    bands = {
+        band: read_raster(Source(file=context.path(PACKED), band=band), bounds=bounds)
+        for band in map(int, key["band"].unique())
+    }
+    grid = bands[1].grid
+    for name, (parts, colour) in LAYERS.items():
+        marked = np.zeros(grid.shape, bool)
+        for band, bit in key.loc[[f"{part}.tif" for part in parts]].to_numpy().tolist():
+            marked |= bands[band].values & (1 << bit) > 0
+        write_layer(context, name, marked, grid, colour)
+
+
+def write_layer(
+    context: Context, name: str, marked: NDArray[Any], grid: Grid, colour: tuple[int, ...]
+) -> None:
+    """Write marked cells as a GeoTIFF that opens in a colour."""
+    palette = {0: (255, 255, 255), 1: colour}
+    write_raster(context.inputs / f"{name}.tif", marked, grid, palette=palette, cog=False)

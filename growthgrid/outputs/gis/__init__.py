@@ -1,0 +1,1 @@
+"""Rasters, GeoPackages and the QGIS project."""

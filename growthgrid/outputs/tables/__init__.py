@@ -1,0 +1,1 @@
+"""Results summed and laid out for people to read."""

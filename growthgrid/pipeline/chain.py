@@ -1,0 +1,185 @@
+"""A scenario from its study file to its results.
+
+    run       for each scenario asked for:
+      prepare   read and check its inputs (`pipeline.inputs`), and lay its plan of homes and jobs
+      compute   project the areas, share them among zones, build the cells, sum the catchments
+      describe  add the further tables, and the comparisons with the baseline
+
+Only `prepare` opens files. `growthgrid.running` writes what `run` returns.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from geodata.errors import collect_warnings, listed, located, warn
+from growthgrid.pipeline.inputs import Inputs, load_all
+from growthgrid.progress import Clock, Step, silent
+from growthgrid.stages.areas import derived_tables, homes_needed, projection
+from growthgrid.stages.land import building, catchments
+from growthgrid.stages.migration.comparison import compare
+from growthgrid.stages.results import AreaResult, LandResult, Results, ScenarioResult, ZoneResult
+from growthgrid.stages.reuse import Store, reused
+from growthgrid.stages.zones import sharing
+from growthgrid.study.schema import BASELINE
+
+if TYPE_CHECKING:
+    from cohort.engine.projection import Projection
+    from growthgrid.stages.areas.planned_levels import Plan
+    from growthgrid.stages.draw import Draw
+    from growthgrid.study.file import Scenario, StudyFile
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """A scenario that is ready to compute, here or on another machine."""
+
+    inputs: Inputs
+    plan: Plan
+    #: The baseline, if the scenario is held to its total.
+    held_to: Job | None = None
+
+    @cached_property
+    def room(self) -> pd.DataFrame | None:
+        """Each zone's land and capacity, which are the same in every draw."""
+        land, sites = self.inputs.land, self.inputs.sites
+        return building.capacity(land, sites) if land and sites else None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What one pass along the chain gives."""
+
+    projection: Projection
+    areas: AreaResult
+    zones: ZoneResult | None
+    land: LandResult | None
+    #: By file stem.
+    catchments: dict[str, pd.DataFrame]
+
+
+def run(
+    study_file: StudyFile,
+    scenarios: Sequence[str] | None = None,
+    step: Step = silent,
+    store: Store | None = None,
+) -> Results:
+    """Run scenarios, by default all. With a `store` from earlier runs, less is done again."""
+    names, clock = chosen(study_file, scenarios), Clock()
+    with (store or Store()).active(), collect_warnings() as warnings:
+        step("Reading the inputs", 0, len(names) + 1)
+        jobs = prepare(study_file, names, clock)
+        results, said_by, baseline = {}, defaultdict(list), None
+        for done, name in enumerate(names, start=1):
+            step(f"Running {name}", done, len(names) + 1)
+            with located(f"{study_file.path}, scenario {name}"), collect_warnings() as own:
+                outcome = compute(jobs[name], clock=clock)
+                with clock("comparisons"), threadpool_limits(1, user_api="blas"):
+                    if baseline is None:
+                        baseline = outcome.areas if name == BASELINE else _unasked(jobs[BASELINE])
+                    results[name] = describe(study_file.scenarios[name], jobs, outcome, baseline)
+            for message in own:
+                said_by[message].append(name)
+        for message, some in said_by.items():
+            general = message in warnings or len(some) == len(study_file.scenarios)
+            label = f"Scenario{'s' * (len(some) > 1)} {listed(some, 20)}"
+            warn(message if general else f"{label}: {message}")
+    for message in warnings:
+        warn(message)
+    first = jobs[BASELINE].inputs
+    fit = first.people.migration.fit if first.people.migration else None
+    seconds = {**clock.seconds}
+    return Results(first.study, first.geography, first.focus, results, fit, warnings, seconds)
+
+
+def chosen(study_file: StudyFile, scenarios: Sequence[str] | None) -> list[str]:
+    """The scenarios asked for, or else all, in the study's order."""
+    for name in scenarios or ():
+        study_file.study(name)
+    return [name for name in study_file.scenarios if not scenarios or name in scenarios]
+
+
+def prepare(
+    study_file: StudyFile, names: Sequence[str], clock: Clock | None = None
+) -> dict[str, Job]:
+    """Read and check the inputs of these scenarios and the baseline, then lay their plans."""
+    clock = clock or Clock()
+    with clock("reading"):
+        loaded = load_all(study_file, list(dict.fromkeys([BASELINE, *names])))
+    jobs: dict[str, Job] = {}
+    for name, inputs in loaded.items():
+        with clock("areas"), located(f"{study_file.path}, scenario {name}"), threadpool_limits(1):
+            plan = projection.plan(inputs.people, inputs.sites.additional if inputs.sites else None)
+        held = inputs.study.migration is not None and inputs.study.migration.hold_total
+        jobs[name] = Job(inputs, plan, jobs.get(BASELINE) if held else None)
+    return jobs
+
+
+def compute(job: Job, draw: Draw | None = None, clock: Clock | None = None) -> Outcome:
+    """Run a scenario along the chain, or one draw of it. No file is touched."""
+    inputs, clock = job.inputs, clock or Clock()
+    by_zone = by_cell = None
+    # With several threads, BLAS adds in another order and the last digits differ.
+    with threadpool_limits(1, user_api="blas"):
+        with clock("areas"):
+            people = _project(job, draw)
+        if inputs.zones and inputs.sites:
+            with clock("zones"):
+                households = inputs.people.derived.measures.get("households")
+                sites = inputs.sites.by_zone
+                shared = reused(sharing.run)(inputs.zones, people, job.room, sites, households)
+                by_zone = shared.result
+            if inputs.land:
+                with clock("land"):
+                    by_cell = reused(building.run)(inputs.land, inputs.sites, shared, draw)
+    tables = {}
+    for name, polygons in inputs.catchments.items():
+        assert by_zone and by_cell
+        with clock("catchments"):
+            tables[f"catchments_{name}"] = reused(catchments.run)(polygons, by_zone, by_cell)
+    return Outcome(people, projection.result(people), by_zone, by_cell, tables)
+
+
+def describe(
+    scenario: Scenario, jobs: dict[str, Job], outcome: Outcome, baseline: AreaResult
+) -> ScenarioResult:
+    """A scenario's outcome with its further tables, and how it differs from the baseline's."""
+    job, first = jobs[scenario.name], jobs[BASELINE]
+    people, tables = job.inputs.people, dict(outcome.catchments)
+    further = reused(derived_tables.tables)(people.derived, outcome.projection)
+    further = further | homes_needed.tables(scenario.study, people.population, people.derived)
+    if job is not first:
+        # These runs serve a comparison. What they warn of is not true of the scenario.
+        with collect_warnings():
+            per_home = projection.people_per_home(people, job.plan, first.inputs.people, first.plan)
+        tables |= compare(outcome.areas, baseline)
+        if per_home is not None:
+            tables["people_per_home"] = per_home
+    return ScenarioResult(
+        scenario.name,
+        scenario.title,
+        scenario.description,
+        scenario.study,
+        replace(outcome.areas, tables=further),
+        outcome.zones,
+        outcome.land,
+        tables,
+    )
+
+
+def _project(job: Job, draw: Draw | None) -> Projection:
+    total = _project(job.held_to, draw).totals().sum(axis="columns") if job.held_to else None
+    return projection.project(job.inputs.people, job.plan, draw, total)
+
+
+def _unasked(baseline: Job) -> AreaResult:
+    """The baseline's areas, for comparison alone, so without its warnings."""
+    with collect_warnings():
+        return projection.result(_project(baseline, None))

@@ -1,0 +1,1 @@
+"""People, households, homes and jobs by area: the study's sections joined to `cohort`."""

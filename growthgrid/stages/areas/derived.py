@@ -1,0 +1,193 @@
+"""Households, dwellings, workers, jobs and the user's own forecasts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from cohort.derived.basis import Basis
+from cohort.derived.forecasts import forecast, jobs, labour_force
+from cohort.derived.homes import UNOCCUPIED, dwellings, households
+from cohort.derived.measure import Forecast, Measure
+from geodata.errors import InputError, Problems, listed, located, warn
+from geodata.source import Source
+from growthgrid.stages.areas import official
+from growthgrid.stages.areas.household_types import COMMON_TYPES
+from growthgrid.stages.areas.published import Place, published_places
+from growthgrid.stages.areas.rate_files import BY_PERSON, read_base, read_counts, read_rates
+from growthgrid.stages.reuse import reused
+
+if TYPE_CHECKING:
+    from growthgrid.stages.areas.population import PopulationInputs
+    from growthgrid.stages.geography import Geography
+    from growthgrid.study.derived import Derived, Households, Labour
+    from growthgrid.study.official import Official
+    from growthgrid.study.schema import Study
+
+
+#: The names of results that a forecast of the user's own may not take.
+TAKEN = (
+    *("area", "zone", "name", "year", "population", "births", "deaths", "other"),
+    *("internal_in", "internal_out", "international_in", "international_out"),
+    *("households", "dwellings", "labour_force", "jobs"),
+)
+
+
+@dataclass(frozen=True)
+class DerivedInputs:
+    """The measures that the study has sections for, and what their tables need."""
+
+    measures: dict[str, Measure] = field(default_factory=dict)
+    #: Households and the user's own forecasts, with their types.
+    forecasts: dict[str, Forecast] = field(default_factory=dict)
+    #: Columns `area, year, type, share`: the official types, which come before the study's own.
+    official_types: pd.DataFrame | None = None
+    common_types: dict[str, str] = field(default_factory=dict)
+    published: tuple[Place, ...] = ()
+    round_to: int = 0
+
+
+def load(study: Study, geography: Geography, population: PopulationInputs) -> DerivedInputs:
+    """Read and check [households], [labour] and [derived]."""
+    return _load(
+        study.households,
+        study.labour,
+        study.derived,
+        study.official if study.official and study.official.households else None,
+        study.outputs.round_to,
+        geography,
+        Basis(population.areas, study.years, population.base),
+    )
+
+
+@reused
+def _load(
+    homes: Households | None,
+    labour: Labour | None,
+    own: dict[str, Derived],
+    published: Official | None,
+    round_to: int,
+    geography: Geography,
+    basis: Basis,
+) -> DerivedInputs:
+    problems, inputs = Problems(), DerivedInputs()
+    with problems:
+        if homes is not None:
+            inputs = _housing(homes, published, geography, basis)
+        elif published is not None:
+            raise InputError(
+                "official.households: needs rates by age to carry it to other populations: "
+                "add a [households] section."
+            )
+    measures, forecasts = dict(inputs.measures), dict(inputs.forecasts)
+    with problems:
+        measures |= _work(labour, geography, basis) if labour else {}
+    for name, section in own.items():
+        with problems:
+            forecasts[name] = _own(name, section, homes, geography, basis)
+            measures[name] = forecasts[name].total
+    problems.raise_any()
+    places = published_places(geography, basis.areas)
+    return replace(
+        inputs, measures=measures, forecasts=forecasts, published=places, round_to=round_to
+    )
+
+
+def _housing(
+    section: Households, published: Official | None, geography: Geography, basis: Basis
+) -> DerivedInputs:
+    if unknown := sorted(set(section.common_types.values()) - set(COMMON_TYPES)):
+        raise InputError(
+            f"households.common_types: {listed(unknown)} must be one of {listed(COMMON_TYPES)}."
+        )
+    formed = _households(section, geography, basis)
+    total, types = formed.total, None
+    if published is not None:
+        projection = official.households(published, geography, basis)
+        with located("official.households"):
+            total = projection.imposed_on(total, official.principal(published, geography, basis))
+        types = projection.shares(basis.years)
+    total = _matched(total, section.base_households, "households", geography, basis)
+    local = _local(section.local_rates, ["sharing", *UNOCCUPIED], geography)
+    with located(section.local_rates):
+        stock = dwellings(total, local, section)
+    stock = _matched(stock, section.base_dwellings, "dwellings", geography, basis)
+    return DerivedInputs(
+        {"households": total, "dwellings": stock},
+        {"households": Forecast(total, formed.types)},
+        types,
+        section.common_types,
+    )
+
+
+def _households(section: Households, geography: Geography, basis: Basis) -> Forecast:
+    sources = {key: getattr(section, key) for key in ("sizes", "status", "communal", "students")}
+    sources["rates"] = section.headship or section.membership
+    found, problems = {}, Problems()
+    for key, source in sources.items():
+        if source is not None:
+            with problems:
+                found[key] = _household_table(key, source, geography)
+    problems.raise_any()
+    names = {key: source or f"households.{key}" for key, source in sources.items()}
+    formed = households(basis, found.pop("rates"), **found, settings=section, names=names)
+    communal = found.get("communal")
+    if communal is not None and (none := basis.areas.difference(communal["area"].unique())).size:
+        warn(f"{section.communal}: has nothing for {listed(none)}, so all there are in households.")
+    return formed
+
+
+def _household_table(key: str, source: Source, geography: Geography) -> pd.DataFrame:
+    if key == "sizes":
+        return read_rates(source, ["size"], geography, ["year", "type"])
+    if key in ("communal", "students"):
+        return read_counts(source, "population", geography, [*BY_PERSON, "status"])
+    return read_rates(source, ["rate"], geography, [*BY_PERSON, "status", "type"])
+
+
+def _local(source: Source | None, columns: list[str], geography: Geography) -> pd.DataFrame | None:
+    return None if source is None else read_rates(source, columns, geography, ["year"])
+
+
+def _work(section: Labour, geography: Geography, basis: Basis) -> dict[str, Measure]:
+    with located(section.activity):
+        activity = read_rates(section.activity, ["rate"], geography, BY_PERSON)
+        workers = labour_force(basis, activity, section)
+    local = _local(section.local_rates, ["unemployment", "commuting_ratio"], geography)
+    with located(section.local_rates):
+        filled = jobs(workers, local, section)
+    filled = _matched(filled, section.base_jobs, "jobs", geography, basis)
+    return {"labour_force": workers, "jobs": filled}
+
+
+def _own(
+    name: str, section: Derived, homes: Households | None, geography: Geography, basis: Basis
+) -> Forecast:
+    if name in TAKEN:
+        raise InputError(f"derived.{name}: that is the name of another result: choose another.")
+    communal = None
+    if section.household_residents:
+        if homes is None or homes.communal is None:
+            raise InputError(
+                f"derived.{name}: `household_residents` needs `households.communal`: add it."
+            )
+        communal = _household_table("communal", homes.communal, geography)
+    with located(section.rates or f"derived.{name}"):
+        if section.rates is None:
+            rates = pd.DataFrame(section.by_age.items(), columns=["age", "rate"])
+        else:
+            rates = read_rates(section.rates, ["rate"], geography, [*BY_PERSON, "type"])
+        found = forecast(basis, rates, section, communal=communal, household_settings=homes)
+    total = _matched(found.total, section.base, "value", geography, basis)
+    return Forecast(total.scaled(section.factor), found.types)
+
+
+def _matched(
+    measure: Measure, source: Source | None, column: str, geography: Geography, basis: Basis
+) -> Measure:
+    if source is None:
+        return measure
+    with located(source):
+        return measure.matched(basis.people, read_base(source, column, geography, basis))

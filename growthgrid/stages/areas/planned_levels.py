@@ -1,0 +1,140 @@
+"""The homes and jobs that a scenario plans for, by year and area."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from cohort.targeting.delivery import draw_pace, slippage
+from growthgrid.stages.areas import changes
+
+if TYPE_CHECKING:
+    from cohort.engine.projection import Projection
+    from growthgrid.stages.draw import Draw
+
+#: The measure that each factor's targets are compared with.
+MEASURE_OF = {"homes": "dwellings", "jobs": "jobs"}
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Tables by factor, with years in rows and areas in columns."""
+
+    #: Every area's level before the scenario's changes. A factor is absent if nothing measures it.
+    reference: dict[str, pd.DataFrame]
+    #: The areas and groups that have a trajectory, before the changes; NaN in years without one.
+    targets: dict[str, pd.DataFrame]
+    groups: Mapping[str, Sequence[str]]
+    #: What the scenario's changes have added to each area by each year.
+    extra: dict[str, pd.DataFrame] = field(default_factory=dict)
+    #: The extra homes that are on named sites.
+    on_sites: pd.DataFrame | float = 0.0
+    #: How far a draw's building runs ahead of the trajectories.
+    slip: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    @property
+    def changed(self) -> dict[str, pd.DataFrame]:
+        """Every area's level after the changes."""
+        return {
+            factor: levels + self.slip.get(factor, 0.0) + self.extra.get(factor, 0.0)
+            for factor, levels in self.reference.items()
+        }
+
+    @property
+    def has_targets(self) -> bool:
+        """Whether any area or group has a trajectory."""
+        return any(not levels.empty for levels in self.targets.values())
+
+    def changed_areas(self, factor: str) -> list[str]:
+        """The areas whose level the scenario changes."""
+        return [area for area, added in self.extra.get(factor, {}).items() if added.any()]
+
+
+def planned(
+    projection: Projection, targets: dict[str, pd.DataFrame], groups: Mapping[str, Sequence[str]]
+) -> Plan:
+    """A plan with no changes: the targets where there are some, and elsewhere the projection."""
+    reference = {}
+    for factor, measure in MEASURE_OF.items():
+        if measure in projection.measures:
+            levels = levels_of(projection, factor)
+            own = targets[factor].columns.intersection(levels.columns)
+            aims = targets[factor][own].astype(float)
+            aims.iloc[0] = levels[own].iloc[0]
+            # After its last target, an area keeps the lead or lag that it has by then.
+            gap = (aims.interpolate(limit_area="inside") - levels[own]).ffill()
+            reference[factor] = levels + gap.reindex(columns=levels.columns, fill_value=0.0)
+    return Plan(reference, targets, groups)
+
+
+def changed_plan(
+    plan: Plan,
+    inputs: changes.ChangeInputs,
+    additional: pd.DataFrame | None,
+    led: Projection | None = None,
+) -> Plan:
+    """The plan with a scenario's changes, and `additional` (area, year, dwellings) homes.
+
+    Levels and percentages are reckoned from the projection `led` by the plan, if it is given.
+    """
+    start = plan if led is None else planned(led, plan.targets, plan.groups)
+    extra = {
+        factor: changes.apply(inputs, factor, levels) - levels
+        for factor, levels in start.reference.items()
+    }
+    if additional is None or additional.empty or "homes" not in extra:
+        return replace(plan, extra=extra)
+    built = additional.pivot_table("dwellings", "year", "area", aggfunc="sum")
+    on_sites = built.reindex_like(extra["homes"]).fillna(0).cumsum()
+    return replace(plan, extra=extra | {"homes": extra["homes"] + on_sites}, on_sites=on_sites)
+
+
+def delivered(plan: Plan, draw: Draw) -> Plan:
+    """The plan with each area building faster or slower than it meant to, named sites apart."""
+    if "homes" not in plan.extra or not draw.spread.delivery:
+        return plan
+    homes, aims, extra = plan.reference["homes"], plan.targets["homes"], plan.extra["homes"]
+    spread, shared = draw.spread.delivery, draw.spread.delivery_correlation
+    ahead = draw_pace(homes.columns, spread, shared, draw.rng("delivery"))
+    slip = slippage(homes, aims, ahead)
+    return replace(
+        plan,
+        targets=plan.targets | {"homes": aims + slip[aims.columns]},
+        extra=plan.extra | {"homes": extra + (extra - plan.on_sites) * ahead},
+        slip={"homes": slip},
+    )
+
+
+def changed_targets(
+    plan: Plan, factor: str, unchanged: Callable[[], Projection], between: str
+) -> pd.DataFrame:
+    """A factor's targets with the scenario's changes, which need one in every year.
+
+    Where the trajectories give none, the changes add to the projection that is `unchanged`.
+    """
+    targets, moved = plan.targets[factor], plan.changed_areas(factor)
+    if not moved:
+        return targets
+    members = {name: list(plan.groups.get(name, [name])) for name in targets}
+    covered = {area for areas in members.values() for area in areas}
+    members |= {area: [area] for area in moved if area not in covered}
+    targets = targets.reindex(columns=list(members)).astype(float)
+    for name, areas in members.items():
+        if set(areas).isdisjoint(moved):
+            continue
+        aim = targets[name].copy()
+        aim.iloc[0] = plan.reference[factor][areas].iloc[0].sum()
+        if between == "interpolate":
+            aim = aim.interpolate(limit_area="inside")
+        if aim.isna().any():
+            aim = aim.fillna(levels_of(unchanged(), factor)[areas].sum(axis="columns"))
+        targets[name] = aim + plan.extra[factor][areas].sum(axis="columns")
+    return targets
+
+
+def levels_of(projection: Projection, factor: str) -> pd.DataFrame:
+    """A projection's homes or jobs, with years in rows and areas in columns."""
+    return pd.DataFrame(projection.measures[MEASURE_OF[factor]], projection.years, projection.areas)

@@ -1,0 +1,169 @@
+"""People by area: the cohort model, its targets and the gravity model, joined."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from cohort.targeting.targets import Targets
+from geodata.errors import Problems, located
+from growthgrid.stages.areas import changes, derived, population, trajectories
+from growthgrid.stages.areas.planned_levels import (
+    MEASURE_OF,
+    Plan,
+    changed_plan,
+    changed_targets,
+    delivered,
+    planned,
+)
+from growthgrid.stages.migration import response
+from growthgrid.stages.results import AreaResult
+from growthgrid.stages.reuse import reused
+
+if TYPE_CHECKING:
+    from cohort.engine.projection import Projection
+    from cohort.targeting.targets import BalancingSettings
+    from growthgrid.stages.draw import Draw
+    from growthgrid.stages.geography import Geography
+    from growthgrid.study.schema import Study
+
+MEASURES = ("households", "dwellings", "labour_force", "jobs")
+
+
+@dataclass(frozen=True, eq=False)
+class PeopleInputs:
+    """All that a scenario's projection needs."""
+
+    population: population.PopulationInputs
+    derived: derived.DerivedInputs
+    targets: trajectories.TargetInputs
+    changes: changes.ChangeInputs
+    migration: response.MigrationInputs | None
+    balance: BalancingSettings
+
+
+def load(study: Study, geography: Geography, base: population.PopulationInputs) -> PeopleInputs:
+    """Read and check all that stands on the population."""
+    problems = Problems()
+    with problems:
+        geography.check_areas(base.areas)
+    with problems:
+        measures = derived.load(study, geography, base)
+        aims = trajectories.load(study, geography, base, measures)
+    with problems:
+        changed = changes.load(study, geography, base.areas)
+        gravity = response.load(study, geography, base, changed)
+    problems.raise_any()
+    return PeopleInputs(base, measures, aims, changed, gravity, study.balancing)
+
+
+def plan(inputs: PeopleInputs, additional: pd.DataFrame | None = None) -> Plan:
+    """The scenario's homes and jobs, with its changes and any `additional` homes on sites."""
+    before = _planned(inputs.population, inputs.derived, inputs.targets)
+    led = None
+    if before.has_targets and (inputs.changes.rows["kind"] != "add").any():
+        led = project(replace(inputs, migration=_unchanged(inputs.migration)), before)
+    return changed_plan(before, inputs.changes, additional, led)
+
+
+def _unchanged(gravity: response.MigrationInputs | None) -> response.MigrationInputs | None:
+    """The gravity model without the scenario's changes to factors and costs."""
+    return gravity and replace(gravity, changed=gravity.reference, changed_costs={})
+
+
+@reused
+def _planned(
+    base: population.PopulationInputs,
+    measures: derived.DerivedInputs,
+    aims: trajectories.TargetInputs,
+) -> Plan:
+    trend = population.project(base, measures=measures.measures)
+    levels = dict(zip(MEASURE_OF, trajectories.levels(aims, trend), strict=True))
+    return planned(trend, levels, aims.groups)
+
+
+def project(
+    inputs: PeopleInputs, plan: Plan, draw: Draw | None = None, total: pd.Series | None = None
+) -> Projection:
+    """The projection under a plan, held to a yearly `total` if one is given."""
+    if draw is not None:
+        plan = delivered(plan, draw)
+    balance = inputs.balance
+    return _project(inputs.population, inputs.derived, inputs.migration, balance, plan, draw, total)
+
+
+@reused
+def _project(
+    base: population.PopulationInputs,
+    measures: derived.DerivedInputs,
+    gravity: response.MigrationInputs | None,
+    balance: BalancingSettings,
+    plan: Plan,
+    draw: Draw | None,
+    total: pd.Series | None,
+) -> Projection:
+    @cache
+    def unchanged() -> Projection:
+        before = replace(plan, extra={})
+        return _project(base, measures, _unchanged(gravity), balance, before, draw, None)
+
+    homes, jobs = (
+        changed_targets(plan, factor, unchanged, balance.between)
+        if balance.lead in (factor, "both")
+        else None
+        for factor in MEASURE_OF
+    )
+    aims = Targets(homes, jobs, plan.groups, balance)
+    hook = response.hook(gravity, plan.reference, plan.changed, draw) if gravity else None
+    return population.project(
+        base, measures=measures.measures, targets=aims, redistribute=hook, draw=draw, total=total
+    )
+
+
+def result(projection: Projection) -> AreaResult:
+    """A projection as the later stages take it."""
+    table = projection.components.sort_values(["area", "year"], ignore_index=True)
+    for name in MEASURES:
+        if name in projection.measures:
+            values = pd.DataFrame(projection.measures[name], columns=projection.areas)
+            table[name] = values.sort_index(axis="columns").to_numpy().T.ravel()
+    return AreaResult(
+        projection.areas, projection.years, projection.population, table, flows=projection.flows
+    )
+
+
+def people_per_home(
+    inputs: PeopleInputs, plan: Plan, baseline: PeopleInputs, baseline_plan: Plan
+) -> pd.DataFrame | None:
+    """Extra people for each extra home at the horizon, in the areas whose homes differ.
+
+    Once by attraction alone, with no lead, and once with the homes filled. Each time the baseline
+    is run the same way. None if the scenario has the baseline's homes.
+    """
+    if "homes" not in plan.changed or "homes" not in baseline_plan.changed:
+        return None
+    extra = plan.changed["homes"].iloc[-1] - baseline_plan.changed["homes"].iloc[-1]
+    planning = [*plan.targets["homes"], *plan.changed_areas("homes")]
+    areas = extra.index[(extra.abs() >= 1) & extra.index.isin(planning)]
+    if abs(homes := extra[areas].sum()) < 1:
+        return None
+    rules: dict[str, dict[str, object]] = {"filled": {"lead": "homes", "fill": 1.0}}
+    if inputs.migration is not None:
+        rules = {"attraction": {"lead": "none"}, **rules}
+    rows = []
+    for kind, rule in rules.items():
+        with located(f"People per extra home ({kind})"):
+            people = _final(inputs, plan, rule) - _final(baseline, baseline_plan, rule)
+        gained = people[areas].sum()
+        rows.append((kind, homes, gained, gained / homes))
+    return pd.DataFrame(
+        rows, columns=["response", "extra_homes", "extra_people", "people_per_home"]
+    )
+
+
+def _final(inputs: PeopleInputs, plan: Plan, rule: dict[str, object]) -> pd.Series:
+    ruled = replace(inputs, balance=inputs.balance.model_copy(update=rule))
+    return project(ruled, plan).totals().iloc[-1]

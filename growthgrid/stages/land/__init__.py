@@ -1,0 +1,1 @@
+"""Zones to cells: the study's layers, sites and catchments joined to `udm`."""

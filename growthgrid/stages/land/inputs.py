@@ -1,0 +1,85 @@
+"""A scenario's land, read and checked."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+import udm
+from geodata.errors import InputError, located, warn
+from geodata.grid import Grid
+from growthgrid.stages.geography import Geography
+from growthgrid.stages.land import layers
+from growthgrid.stages.reuse import reused
+from growthgrid.study.land import Land
+from udm.density import holdings
+from udm.zone_grid import Array, ZoneGrid
+
+if TYPE_CHECKING:
+    from growthgrid.stages.zones.inputs import ZoneInputs
+    from growthgrid.study.schema import Study
+
+
+@dataclass(frozen=True, eq=False)
+class LandInputs:
+    """A scenario's layers on the grid, and its rules."""
+
+    settings: Land
+    landscape: udm.Landscape
+    #: Columns `people, dwellings`, by zone.
+    base: pd.DataFrame
+    years: range
+    seed: int
+
+    @property
+    def grid(self) -> Grid:
+        """The cells."""
+        return self.landscape.zones.grid
+
+    @property
+    def blocked(self) -> Array:
+        """The cells that cannot be built on in any year, those already built among them."""
+        periods = self.landscape.periods(self.years[1:])
+        return np.logical_and.reduce([self.landscape.blocked(period[0]) for period in periods])
+
+
+def load(study: Study, geography: Geography, zone_inputs: ZoneInputs) -> LandInputs:
+    """Lay the grid over the zones, and align every layer to it."""
+    land = study.land
+    if land is None:
+        raise InputError("The study has no [land] section: add one.")
+    zones = layers.zone_grid(geography, list(zone_inputs.codes), land.grid, land.cell_size)
+    return _load(land, zones, zone_inputs, study.years, study.seed)
+
+
+@reused
+def _load(
+    land: Land, zones: ZoneGrid, zone_inputs: ZoneInputs, years: range, seed: int
+) -> LandInputs:
+    from udm.growth import disc
+
+    _note_idle_layers(land, years[1:])
+    landscape = layers.landscape(land, zones, zone_inputs.area_of)
+    base = pd.DataFrame(
+        {"people": zone_inputs.base_population, "dwellings": zone_inputs.base_dwellings}
+    ).reindex(zones.codes)
+    with located("land"):
+        holdings(landscape, base[land.demand].to_numpy(float), land)
+        if land.feedback:
+            disc(zones.grid, land)
+    if not any(layer.built and layer.enabled for layer in land.constraints.values()):
+        warn("land.constraints: none has built = true, so today's towns count as open land.")
+    return LandInputs(land, landscape, base, years, seed)
+
+
+def _note_idle_layers(land: Land, years: range) -> None:
+    for kind in "attractors", "constraints":
+        for name, layer in getattr(land, kind).items():
+            if layer.enabled and ((layer.start or 0) > years[-1] or (layer.end or 9999) < years[0]):
+                warn(
+                    f"land.{kind}.{name}: is not in force in {years[0]}-{years[-1]}, so it has no "
+                    "effect. Check its start and end."
+                )

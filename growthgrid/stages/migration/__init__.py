@@ -1,0 +1,1 @@
+"""Movers, and what draws them: the [migration] section joined to `simim`."""
