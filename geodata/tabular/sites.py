@@ -29,16 +29,20 @@ _REQUEST = Request(
 )
 
 
-def read_sites(source: SourceLike) -> pd.DataFrame:
+def read_sites(source: SourceLike, *, outlines: bool = False) -> pd.DataFrame:
     """Sites as `site, easting, northing, dwellings` and any other columns.
 
     Coordinates come back on the British National Grid, or in the source's `crs` if that is a
     projected one. Where dwellings are a range, the lower figure is taken. Sites that have no
     figure are left out, with a warning. A site in a map file lies at a point within its shape.
+    With `outlines`, the column `outline` holds each site's polygon, in the system of the points,
+    or None for a site that has none.
     """
     source = as_source(source)
-    sheets = [_features(source)] if is_map_file(source.file) else None
-    if sheets:
+    sheets, shapes = None, None
+    if is_map_file(source.file):
+        sheet, shapes = _features(source)
+        sheets = [sheet]
         source = source.model_copy(update={"crs": own_crs(source)})
     reading = read(source, _REQUEST, gaps=["point", "start", "end"], sheets=sheets)
     reading.need_any(*_DWELLINGS)
@@ -59,6 +63,8 @@ def read_sites(source: SourceLike) -> pd.DataFrame:
     for name in ("start", "end"):
         if name in table:
             table[name] = _years(reading, table[name])
+    if outlines:
+        table["outline"] = None if shapes is None else shapes[reading.frame[ROW].to_numpy() - 1]
     first = ["site", "easting", "northing", "dwellings"]
     return table[first + [name for name in table if name not in (*first, *_DWELLINGS, "point")]]
 
@@ -69,8 +75,8 @@ def own_crs(source: Source) -> str:
     return source.crs if source.crs and told.is_projected else NATIONAL_GRID
 
 
-def _features(source: Source) -> Sheet:
-    """A map file's attributes as a table, with each shape's point and area."""
+def _features(source: Source) -> tuple[Sheet, np.ndarray]:
+    """A map file's attributes as a table, with each shape's point and area; and its polygons."""
     from geodata.vectors import as_text, read_vector
 
     frame = read_vector(source.model_copy(update={"where": {}}), crs=own_crs(source))
@@ -85,7 +91,8 @@ def _features(source: Source) -> Sheet:
         for _, column in table.items()
     ]
     rows = np.arange(1, len(table) + 1)
-    return Sheet(str(source), source.file.name, columns, rows, headings=list(table))
+    polygons = np.where(hectares > 0, frame.geometry.to_numpy(), None)
+    return Sheet(str(source), source.file.name, columns, rows, headings=list(table)), polygons
 
 
 def _years(reading: Reading, texts: pd.Series) -> pd.Series:

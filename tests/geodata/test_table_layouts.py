@@ -440,6 +440,8 @@ def test_sites_from_a_map_file(tmp_path, name):
     assert sites["start"].fillna(0).tolist() == [2030, 0]
     figures = sites[["easting", "northing", "dwellings", "hectares"]].to_numpy().ravel()
     assert figures == pytest.approx([400_100, 233_050, 60, 2, 401_100, 233_050, 20.5, 2], abs=0.1)
+    sites = readers.read_sites(Source(file=tmp_path / name, where={"Ref": [7, 9]}), outlines=True)
+    assert [shape.bounds[0] for shape in sites["outline"]] == pytest.approx([400_000, 402_000])
 
 
 def test_each_stacked_table_keeps_the_place_in_its_title(read):
