@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cohort.assumptions import COMPONENTS, FLOWS
+from cohort.engine.by_age import ByAge
 from cohort.engine.measures import Linear, require_matching
 from cohort.engine.model import Model
 from cohort.engine.moves import Redistribute
@@ -39,6 +40,8 @@ class Projection:
     flows: pd.DataFrame | None = None
     #: By name, each (year, area).
     measures: dict[str, Array] = field(default_factory=dict)
+    #: Fertility, mortality and net migration by age; None if they were not asked for.
+    by_age: ByAge | None = None
 
     def totals(self) -> pd.DataFrame:
         """People of all ages, with years in rows and areas in columns."""
@@ -75,12 +78,14 @@ def project(
     targets: Targets | None = None,
     redistribute: Redistribute | None = None,
     total: pd.Series | None = None,
+    by_age: bool = True,
 ) -> Projection:
     """Carry a model to its horizon.
 
     `measures` are worked out for every year; `targets` are levels of those named "dwellings" and
     "jobs". `redistribute` is given each year's `Moves`, and returns the flows to use instead.
     `total`, by year, holds the sum of all areas by scaling those that have no target.
+    Without `by_age`, the yearly rates and net migration by age are not kept.
     """
     measures, chosen = measures or {}, targets or Targets()
     for name, measure in measures.items():
@@ -91,7 +96,7 @@ def project(
 
     def run(pace: Array | None) -> tuple[Projection, Steering]:
         steering = Steering(model, chosen, goals, redistribute, pace)
-        return _run(model, steering, measures, total), steering
+        return _run(model, steering, measures, total, by_age), steering
 
     if goals and chosen.settings.between == "constant":
         return constant_pace(run)
@@ -122,7 +127,11 @@ def _hold_total(year: Year, total: float, targeted: Array) -> None:
 
 
 def _run(
-    model: Model, steering: Steering, measures: Mapping[str, Linear], total: pd.Series | None
+    model: Model,
+    steering: Steering,
+    measures: Mapping[str, Linear],
+    total: pd.Series | None,
+    by_age: bool,
 ) -> Projection:
     def adjust(year: Year) -> None:
         if model.network.links.matrix is not None:
@@ -136,13 +145,15 @@ def _run(
     population = np.empty((len(model.years), *model.base.shape))
     population[0] = model.base
     accounts = {name: np.zeros(population.shape[:2]) for name in (*COMPONENTS, "other")}
-    pairs = None
+    pairs, kept = None, ByAge.empty(population.shape) if by_age else None
     for year in run_years(model, adjust):
         population[year.step] = year.everyone
         for name in ("births", "deaths", "other"):
             accounts[name][year.step] = getattr(year, name)
         for name in FLOWS:
             accounts[name][year.step] = all_ages(year.flows[name])
+        if kept is not None:
+            kept.record(year)
         if year.pairs is not None:
             pairs = year.pairs if pairs is None else pairs + year.pairs
 
@@ -156,5 +167,5 @@ def _run(
         value = np.einsum("yasx,yasx->ya", measure.rates, population) + measure.offset
         values[name] = np.maximum(value, 0) * (steering.headship if name in _BY_HEADSHIP else 1)
     return Projection(
-        model.areas, model.external, model.years, population, components, flows, values
+        model.areas, model.external, model.years, population, components, flows, values, kept
     )

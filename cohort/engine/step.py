@@ -35,11 +35,20 @@ class Year:
     marginal_births: Array
     #: (area, sex): the infants alive at the end of the year, per birth.
     infants_per_birth: Array
+    #: (area, age): births by the mother's age, and the year's mean women, before any adjustment.
+    mothers: tuple[Array, Array]
+    #: Deaths, and those who could have died, before any adjustment.
+    dying: tuple[Array, Array]
 
     @property
     def everyone(self) -> Array:
         """The people at the end of the year, special populations too."""
         return self.people if self.special is None else self.people + self.special
+
+    @property
+    def net_migration(self) -> Array:
+        """Arrivals less departures, of both kinds."""
+        return net_of(self.flows)
 
     def impose(self, change: Array) -> None:
         """Add people from nowhere, as `other`. No cell falls below zero."""
@@ -80,12 +89,19 @@ class Year:
         return rates
 
 
+def net_of(flows: dict[str, Array], *kinds: str) -> Array:
+    """Arrivals less departures: "internal", "international", or by default both."""
+    first, *rest = kinds or ("internal", "international")
+    net = flows[f"{first}_in"] - flows[f"{first}_out"]
+    return net + net_of(flows, *rest) if rest else net
+
+
 def advance(model: Model, step: int, start: Array) -> Year:
     """The year that ends `step` years after the base, before any control or target."""
     year, parts = model.years[step], model.components
     exposed = aged(start)
     # Infants are first guessed, so that a count for all ages can be shared over all ages.
-    guess = _births(model, step, (start + exposed) / 2)
+    guess = _births(model, step, (start + exposed) / 2).sum(axis=1)
     exposed[..., 0] = guess[:, None] * model.sexes
     deaths = parts["deaths"].expected(step, exposed)
     deaths = parts["deaths"].override(deaths, step, year, exposed, exposed)
@@ -96,12 +112,14 @@ def advance(model: Model, step: int, start: Array) -> Year:
     people -= flows["internal_out"]
     people += flows["international_in"]
     people -= flows["international_out"]
-    births = _births(model, step, (start + people) / 2)
+    mean_people = (start + people) / 2
+    by_mother = _births(model, step, mean_people)
+    births = by_mother.sum(axis=1)
     born = births[:, None] * model.sexes
     dying = ratio(deaths[..., 0], exposed[..., 0]) * ~_counted(parts["deaths"], step)
     deaths[..., 0] += dying * (born - exposed[..., 0])
     alive = np.maximum(born - deaths[..., 0], 0)
-    deaths[..., 0] = born - alive
+    deaths[..., 0], exposed[..., 0] = born - alive, born
     movers = _move_infants(model, step, flows, movers, ratio(alive, survivors[..., 0], 1))
     people[..., 0] = alive + sum(
         flow[..., 0] * (1 if name.endswith("_in") else -1) for name, flow in flows.items()
@@ -114,6 +132,7 @@ def advance(model: Model, step: int, start: Array) -> Year:
     result = Year(
         year, step, start, people, special, births, all_ages(deaths), other, flows, movers,
         None, _marginal_births(parts["births"], step), model.sexes * (1 - dying),
+        (by_mother, mean_people[:, 0]), (deaths, exposed),
     )  # fmt: skip
     if people.min() < 0:
         result.impose(np.zeros_like(people))
@@ -123,7 +142,7 @@ def advance(model: Model, step: int, start: Array) -> Year:
 def _births(model: Model, step: int, mean_people: Array) -> Array:
     births = model.components["births"]
     events = births.expected(step, mean_people)
-    return births.override(events, step, model.years[step], mean_people)[:, 0].sum(axis=1)
+    return births.override(events, step, model.years[step], mean_people)[:, 0]
 
 
 def _marginal_births(births: Component, step: int) -> Array:

@@ -106,7 +106,12 @@ def project(
     if draw is not None:
         model = cohort.draw_model(model, draw.spread, draw.rng("population"))
     return cohort.project(
-        model, measures=measures, targets=targets, redistribute=redistribute, total=total
+        model,
+        measures=measures,
+        targets=targets,
+        redistribute=redistribute,
+        total=total,
+        by_age=draw is None,
     )
 
 
