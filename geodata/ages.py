@@ -10,10 +10,14 @@ AgeRange = tuple[int, int | None]
 OLDEST = 130
 ALL_AGES: AgeRange = (0, None)
 
-_ALL = re.compile(r"all|all ?ages?|total|all categories.*|all usual residents|all persons|persons")
+_ALL = re.compile(
+    r"all|all ?ages?|tot(al)?|all categories.*|all usual residents|all persons|persons"
+)
 _FILLER = re.compile(r"\b(aged?|ages|years?|yrs?|old|of)\b|^age|^y(?=\d)|(?<=\d)(y|yrs?)\b")
 _BAND = re.compile(r"(\d{1,3}) ?(?:-|to|and|&| ) ?(\d{1,3})")
-_OPEN = re.compile(r"(\d{1,3}) ?(?:\+|plus|(?:and|or|&)? ?(?:over|above|older|more))|>= ?(\d{1,3})")
+_OPEN = re.compile(
+    r"(\d{1,3}) ?(?:[+&]|plus|(?:and|or|&)? ?(?:over|above|older|more))|>= ?(\d{1,3})"
+)
 _UNDER = re.compile(r"(?:under|less than|<) ?(\d{1,3})")
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _ISO_DATE = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:[ t]00:00(?::00)?)?")

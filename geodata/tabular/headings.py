@@ -43,6 +43,7 @@ ALIASES: dict[str, list[str]] = {
     ],
     "households": ["hh|numberofhouseholds", _VALUE],
     "type": ["householdtype(name)?"],
+    "status": ["(relationship|marital)(status)?"],
     "dwellings": [
         "homes|units|(net|numberof|noof|total)(dwellings|homes|units)|dwellingstock|stock",
         "netadditions|netadditionaldwellings|completions|capacity",

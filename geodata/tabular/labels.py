@@ -140,6 +140,10 @@ def _one_spelling(texts: list[str], codes: np.ndarray, sheet: Sheet) -> list[str
 
 def _years(texts: list[str], heading: str, place: str) -> list[Any]:
     say_financial(texts, place)
+    dates = [re.match(r"(\d{4})([-/]\d\d[-/]\d\d)", text) for text in texts]
+    if len(dates) > 1 and all(dates) and len({date[2] for date in dates if date}) == 1:
+        # The same day of every year is a true date, and no financial year that was taken for one.
+        texts = [text[:4] for text in texts]
     return [parse_year(text) for text in texts]
 
 
