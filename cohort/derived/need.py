@@ -25,3 +25,18 @@ def homes_needed(households: Measure, dwellings: Measure, people: Floats) -> pd.
             "homes_per_year": homes / (len(years) - 1),
         }
     )
+
+
+def need_from_stock(
+    stock: pd.Series, ratios: pd.DataFrame, share: float, threshold: float, uplift: float
+) -> pd.Series:
+    """Homes a year = share x stock x (1 + uplift x max(0, r - threshold) / threshold).
+
+    r is the mean of each area's `ratios` of house prices to earnings, which have years across.
+
+    >>> ratios = pd.DataFrame({2022: [9.0, 4.0], 2023: [11.0, 4.5]}, index=["dear", "cheap"])
+    >>> need_from_stock(pd.Series(50_000, ratios.index), ratios, 0.008, 5, 0.95).tolist()
+    [780.0, 400.0]
+    """
+    excess = (ratios.mean(axis="columns") - threshold).clip(lower=0) / threshold
+    return share * stock * (1 + uplift * excess)

@@ -23,6 +23,11 @@ class Target(Trajectory):
         "What the file's figures are: each year's net additions, levels, or growth as a share.",
         reason="Trajectories are written as yearly additions.",
     )
+    standard_method: bool = setting(
+        False,
+        "Each area adds its need by `households.standard_method` every year. Without `areas`, "
+        "the focus areas do.",
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -32,9 +37,13 @@ class Target(Trajectory):
     @model_validator(mode="after")
     def _is_one_kind(self) -> "Target":
         given = [kind for kind in KINDS if getattr(self, kind) is not None]
-        if len(given) + (self.file is not None) != 1 or (given and not self.areas):
-            raise ValueError("give `file`, or else `areas` and one of `add`, `level` and `growth`")
-        if given and self.kind not in ("add", *given):
+        ways = len(given) + (self.file is not None) + self.standard_method
+        if ways != 1 or (given and not self.areas):
+            raise ValueError(
+                "give `file`, or else `areas` and one of `add`, `level` and `growth`, or else "
+                "`standard_method = true`"
+            )
+        if self.file is None and self.kind not in ("add", *given):
             raise ValueError("`kind` describes a `file`: leave it out")
         return self
 

@@ -3,10 +3,48 @@
 from pydantic import model_validator
 
 from cohort.derived.settings import HouseholdSettings, LabourSettings, RateTrend
-from geodata.settings import setting
+from geodata.settings import Settings, setting
 from geodata.source import Source
 
 _BY = "and any of `area, year, sex, age`"
+_GUIDANCE = "Planning Practice Guidance, housing and economic needs assessment, December 2024."
+
+
+class StandardMethod(Settings):
+    """England's local housing need: a share of the stock, raised where homes are dear."""
+
+    affordability: Source = setting(
+        ...,
+        "Median house price over median earnings: `area, year, ratio`. The guidance uses "
+        "workplace-based earnings. With no `year`, each figure is taken as the mean.",
+    )
+    stock: Source | None = setting(
+        None,
+        "The stock: `area, dwellings`, and optionally `year`, of which the latest up to the "
+        "method's `year` is used. Else the study's dwellings in the base year.",
+    )
+    year: int | None = setting(
+        None, "The last year of the ratios to use; else the base year.", unit="year", ge=1800
+    )
+    window: int = setting(5, "The ratios that are averaged.", unit="years", reason=_GUIDANCE, ge=1)
+    stock_share: float = setting(
+        0.008,
+        "The need where homes are affordable.",
+        unit="share of the stock a year",
+        reason=_GUIDANCE,
+        gt=0,
+        le=0.1,
+    )
+    threshold: float = setting(
+        5.0, "The ratio above which need is raised.", unit="ratio", reason=_GUIDANCE, gt=0
+    )
+    uplift: float = setting(
+        0.95,
+        "The rise in need for each 1% by which the ratio is above `threshold`.",
+        unit="%",
+        reason=_GUIDANCE,
+        ge=0,
+    )
 
 
 class Households(HouseholdSettings):
@@ -52,6 +90,11 @@ class Households(HouseholdSettings):
         False,
         "Write `homes_needed.csv`: the homes needed a year under each ready-made variant.",
         reason="It takes one more projection for each variant.",
+    )
+    standard_method: StandardMethod | None = setting(
+        None,
+        "England's standard method: a row of `homes_needed.csv`, and a trajectory that "
+        "`balancing.homes` can name.",
     )
 
     @model_validator(mode="after")

@@ -130,7 +130,8 @@ def _homes_needed(results: Results) -> list[Table]:
     headings = {"variant": "Variant", "population_change": LABELS["population_change"]}
     headings |= {"households_change": LABELS["households_change"], "homes": "Homes needed"}
     headings |= {"homes_per_year": "Homes a year"}
-    sums = table.groupby("variant", sort=False).sum(numeric_only=True).rename(index=summary.words)
+    sums = table.groupby("variant", sort=False).sum(numeric_only=True, min_count=1)
+    sums = sums.dropna(axis="columns", how="all").rename(index=summary.words)
     return _table("", sums.reset_index(), headings)
 
 

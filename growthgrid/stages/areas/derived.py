@@ -13,7 +13,7 @@ from cohort.derived.homes import UNOCCUPIED, dwellings, households
 from cohort.derived.measure import Forecast, Measure
 from geodata.errors import InputError, Problems, listed, located, warn
 from geodata.source import Source
-from growthgrid.stages.areas import official
+from growthgrid.stages.areas import official, standard_method
 from growthgrid.stages.areas.household_types import COMMON_TYPES
 from growthgrid.stages.areas.published import Place, published_places
 from growthgrid.stages.areas.rate_files import BY_PERSON, read_base, read_counts, read_rates
@@ -47,6 +47,8 @@ class DerivedInputs:
     common_types: dict[str, str] = field(default_factory=dict)
     published: tuple[Place, ...] = ()
     round_to: int = 0
+    #: Homes a year by the standard method, by area.
+    standard_need: pd.Series | None = None
 
 
 def load(study: Study, geography: Geography, population: PopulationInputs) -> DerivedInputs:
@@ -114,11 +116,17 @@ def _housing(
     with located(section.local_rates):
         stock = dwellings(total, local, section)
     stock = _matched(stock, section.base_dwellings, "dwellings", geography, basis)
+    need = None
+    if section.standard_method is not None:
+        year = basis.years[0]
+        standing = pd.Series(stock.at(year, basis.people), basis.areas)
+        need = standard_method.load(section.standard_method, geography, standing, year)
     return DerivedInputs(
         {"households": total, "dwellings": stock},
         {"households": Forecast(total, formed.types)},
         types,
         section.common_types,
+        standard_need=need,
     )
 
 

@@ -11,6 +11,7 @@ from cohort.derived.levels import Steps, planned_steps, target_levels
 from cohort.derived.trajectory import Trajectory
 from geodata.errors import InputError, Problems, listed, located, warn
 from geodata.tables import read_table
+from growthgrid.stages.areas import standard_method
 from growthgrid.stages.areas.official import DOUBTFUL_BASE
 from growthgrid.stages.areas.planned_levels import MEASURE_OF, levels_of
 from growthgrid.stages.reuse import reused
@@ -53,7 +54,7 @@ def load(
         for factor, measure in MEASURE_OF.items()
         if measure in derived.measures
     }
-    inputs = _load(study.balancing, geography, study.years, base)
+    inputs = _load(study.balancing, geography, study.years, base, derived.standard_need)
     _note_unled(study)
     _note_closed_pool(study, len(population.areas))
     return inputs
@@ -108,7 +109,11 @@ def levels(inputs: TargetInputs, trend: Projection) -> tuple[pd.DataFrame, pd.Da
 
 @reused
 def _load(
-    section: Balancing, geography: Geography, years: range, base: dict[str, pd.Series]
+    section: Balancing,
+    geography: Geography,
+    years: range,
+    base: dict[str, pd.Series],
+    need: pd.Series | None,
 ) -> TargetInputs:
     problems = Problems()
     found: dict[str, list[Trajectory]] = {"homes": [], "jobs": []}
@@ -120,7 +125,7 @@ def _load(
             continue
         for target in targets:
             with problems, located(target.file or f"balancing.{factor}"):
-                found[factor] += _checked(target, factor, geography, years, base[factor])
+                found[factor] += _checked(target, factor, geography, years, base[factor], need)
     problems.raise_any()
     named = {name for trajectory in found["jobs"] for name in trajectory.areas}
     groups = {name: areas for name, areas in geography.groups.items() if name in named}
@@ -128,11 +133,23 @@ def _load(
 
 
 def _checked(
-    target: Target, factor: str, geography: Geography, years: range, base: pd.Series
+    target: Target,
+    factor: str,
+    geography: Geography,
+    years: range,
+    base: pd.Series,
+    need: pd.Series | None,
 ) -> list[Trajectory]:
     trajectories: list[Trajectory] = [target]
     if target.file is not None:
         trajectories = _from_file(target, factor, geography, base)
+    elif target.standard_method:
+        if factor != "homes":
+            raise InputError("The standard method gives homes: move it to `balancing.homes`.")
+        trajectories = [
+            Trajectory(areas=[area], add=homes, start=target.start, end=target.end)
+            for area, homes in standard_method.yearly(need, target.areas, geography).items()
+        ]
     plans = planned_steps(base, years, trajectories, geography.groups)
     if not plans:
         raise InputError(
