@@ -8,7 +8,14 @@ import typer
 
 from growthgrid.cli.console import progress, say
 
-Force = Annotated[bool, typer.Option("--force", help="Replace an earlier example that you edited.")]
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="Where to write the study.")]
+From = Annotated[
+    Path | None,
+    typer.Option(
+        "--from", metavar="FOLDER", help="Take the published files from here: no downloading."
+    ),
+]
+Force = Annotated[bool, typer.Option("--force", help="Replace an earlier study that you edited.")]
 
 
 class Example(StrEnum):
@@ -20,13 +27,8 @@ class Example(StrEnum):
 
 def example(
     name: Annotated[Example, typer.Argument(help="The Oxford-Cambridge Arc, or all England.")],
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write the study.")],
-    data: Annotated[
-        Path | None,
-        typer.Option(
-            "--from", metavar="FOLDER", help="Take the published files from here: no downloading."
-        ),
-    ] = None,
+    folder: Folder,
+    data: From = None,
     force: Force = False,
 ) -> None:
     """Get real data, prepare inputs from it, and write DIR/study.toml."""

@@ -1,11 +1,10 @@
 """The Arc and England examples, put together from the published files."""
 
-import json
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-from geodata.download import Pinned, Step, cache_folder, download, verify
+from geodata.download import Pinned, Step
 from growthgrid.datasets.arc import inputs as arc
 from growthgrid.datasets.arc import scenarios
 from growthgrid.datasets.england import (
@@ -18,8 +17,10 @@ from growthgrid.datasets.england import (
     synthesis,
     zones,
 )
+from growthgrid.datasets.england.published import Published
 from growthgrid.datasets.england.registry import registry
 from growthgrid.datasets.folder import STUDY, study_folder
+from growthgrid.datasets.heading import heading
 
 #: In the order of the study file. Later parts may read what earlier ones wrote.
 PARTS = [boundaries, population, households, migration, zones, synthesis, land]
@@ -65,37 +66,20 @@ def write_example(
 
     The published files are taken from `data`, or else downloaded. Either way they are checked.
     """
-    files = needed_files()
+    published, files = Published(data, step), [file.name for file in needed_files()]
     with study_folder(folder, force=force) as staging:
-        if data is None:
-            data = cache_folder() / "examples"
-            download(files, data, step)
-        else:
-            verify(files, data)
-        checked = {file.name: data / file.name for file in files}
-        shared = context.Context(staging / "inputs", checked.__getitem__)
+        published.get(files)
+        notes = NOTES + ARC_NOTES if name == "arc" else NOTES
+        shared = context.Context(staging / "inputs", published.path, notes=notes)
         extra = {boundaries: arc.group(shared)}
         if name == "arc":
             shared = replace(shared, chosen=tuple(arc.areas(shared)))
             extra[boundaries] = arc.FOCUS + extra[boundaries]
             extra |= {migration: arc.CHANGES_NOTE, land: arc.ROADS_LINE}
-        sections = [_heading(name, shared, files)]
+        sections = [heading(TITLES[name], shared, published.credits(files))]
         for done, part in enumerate(PARTS):
             step(f"Preparing {part.__name__.rpartition('.')[2]}", done, len(PARTS))
             sections.append((part.prepare(shared) + extra.get(part, "")).strip())
         sections.append((scenarios.prepare(shared) if name == "arc" else NATIONAL).strip())
         (staging / STUDY).write_text("\n\n".join(sections) + "\n", encoding="utf-8")
     return folder / STUDY
-
-
-def _heading(name: str, shared: context.Context, files: list[Pinned]) -> str:
-    def array(texts: list[str]) -> str:
-        return "[\n" + "".join(f"    {json.dumps(text)},\n" for text in texts) + "]"
-
-    return f"""# Run this with `growthgrid run study.toml`. Edit it and inputs/ freely.
-format = 1
-name = "{TITLES[name]}"
-base_year = {shared.base_year}
-horizon = {shared.horizon}
-notes = {array(NOTES + ARC_NOTES if name == "arc" else NOTES)}
-credits = {array(sorted({file.credit for file in files}))}"""

@@ -1,4 +1,4 @@
-"""The [areas] section of the real examples, and the shapes of their areas and zones."""
+"""The [areas] section of the real studies, and the shapes of their areas and zones."""
 
 import pandas as pd
 from geopandas import GeoDataFrame
@@ -21,13 +21,14 @@ def prepare(context: Context) -> str:
     """Write areas.gpkg, zones.gpkg and lookup.csv."""
     with collect_warnings():  # A few published shapes are invalid; the study's notes say so.
         msoas = read_polygons(context.path(f"{MSOAS}.shp"), "zone", crs=CRS)[["zone", "geometry"]]
-        countries = Source(file=context.path(COUNTRIES), layer="ctry")
-        nations = read_polygons(countries, "area", crs=CRS)
     msoas = msoas.merge(context.all_zones, on="zone").sort_values("zone")
     zones = msoas.loc[msoas["area"].isin(context.focus), ["zone", "area", "name", "geometry"]]
-    areas = pd.concat([_joined(msoas), nations[nations["area"].isin(NATIONS)]], ignore_index=True)
-    areas["name"] = areas["area"].map(context.names)
-    write_vector(areas[["area", "name", "geometry"]], context.inputs / "areas.gpkg")
+    return write(context, area_shapes(context, msoas), zones)
+
+
+def write(context: Context, areas: GeoDataFrame, zones: GeoDataFrame) -> str:
+    """Write these shapes and the lookup, and give the start of [areas]."""
+    write_vector(areas, context.inputs / "areas.gpkg")
     write_vector(zones.reset_index(drop=True), context.inputs / "zones.gpkg")
     write_table(context.lookup, context.inputs / "lookup.csv")
 
@@ -37,8 +38,22 @@ lookup = "inputs/lookup.csv" # so that your own tables may use older codes
 """
 
 
-def _joined(zones: GeoDataFrame) -> GeoDataFrame:
-    """Areas made from their zones, so that the two sets of boundaries agree."""
-    areas = zones[["area", "geometry"]].dissolve("area", as_index=False)
-    closed = areas.buffer(CRACK / 2, join_style="mitre").buffer(-CRACK / 2, join_style="mitre")
-    return areas.set_geometry(closed)
+def published_shapes(context: Context, layer: str) -> GeoDataFrame:
+    """The ONS's countries, regions or counties: `area, name, geometry`."""
+    with collect_warnings():  # A few are invalid.
+        return read_polygons(Source(file=context.path(COUNTRIES), layer=layer), "area", crs=CRS)
+
+
+def area_shapes(context: Context, zones: GeoDataFrame) -> GeoDataFrame:
+    """England's areas, made from their zones so that the two agree, and the other nations."""
+    nations = published_shapes(context, "ctry")
+    parts = [joined(zones, "area"), nations[nations["area"].isin(NATIONS)]]
+    areas = pd.concat(parts, ignore_index=True)
+    return areas.assign(name=areas["area"].map(context.names))[["area", "name", "geometry"]]
+
+
+def joined(shapes: GeoDataFrame, by: str) -> GeoDataFrame:
+    """One shape for each value of a column."""
+    whole = shapes[[by, "geometry"]].dissolve(by, as_index=False)
+    closed = whole.buffer(CRACK / 2, join_style="mitre").buffer(-CRACK / 2, join_style="mitre")
+    return whole.set_geometry(closed)

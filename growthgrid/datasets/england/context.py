@@ -1,7 +1,7 @@
 """What the modules that prepare England's files share: files, codes and years."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -14,6 +14,20 @@ FILES = [CODES, ZONES]
 #: Barnsley and Sheffield took new codes in 2025; the population series has those of 2023.
 CODES_OF_2023 = {"E08000038": "E08000016", "E08000039": "E08000019"}
 NATIONS = {"W92000004": "Wales", "S92000003": "Scotland", "N92000002": "Northern Ireland"}
+#: Districts abolished in 2009, by the number in their code. The lookup starts after them.
+_MERGED_IN_2009 = {
+    "E06000047": range(54, 61),
+    "E06000049": (14, 15, 17),
+    "E06000050": (13, 16, 18),
+    "E06000051": range(182, 187),
+    "E06000052": range(19, 25),
+    "E06000053": (25,),
+    "E06000054": range(230, 234),
+    "E06000055": (2,),
+    "E06000056": (1, 3),
+    "E06000057": range(157, 163),
+}
+MERGED_IN_2009 = {f"E07{old:06}": new for new, olds in _MERGED_IN_2009.items() for old in olds}
 
 
 @dataclass(frozen=True)
@@ -28,9 +42,11 @@ class Context:
     chosen: tuple[str, ...] = ()
     base_year: int = 2019
     horizon: int = 2050
+    #: What the report is to say of the inputs. Each part adds its own.
+    notes: list[str] = field(default_factory=list)
 
     @cached_property
-    def _authorities(self) -> pd.DataFrame:
+    def authorities(self) -> pd.DataFrame:
         """Every UK authority there has been, with the area that it is part of here."""
         table = pd.read_csv(self.path(CODES), dtype=str)
         english = table["LADCD"].str.startswith("E")
@@ -40,7 +56,7 @@ class Context:
     @cached_property
     def names(self) -> dict[str, str]:
         """The names of the English authorities of 2023 and of the three other nations."""
-        english = self._authorities.query("english").sort_values("area")
+        english = self.authorities.query("english").sort_values("area")
         return dict(zip(english["area"], english["LADNM_ACTIVE"], strict=True)) | NATIONS
 
     @cached_property
@@ -55,12 +71,12 @@ class Context:
 
     def current(self, codes: Iterable[str]) -> list[str]:
         """The areas that authorities of any vintage are now part of, sorted."""
-        return sorted(set(self._authorities.set_index("LADCD")["area"][list(codes)]))
+        return sorted(set(self.authorities.set_index("LADCD")["area"][list(codes)]))
 
     @cached_property
     def regions(self) -> pd.Series:
         """The name of each area's region."""
-        return self._authorities.groupby("area")["RGNNM"].first()[self.areas]
+        return self.authorities.groupby("area")["RGNNM"].first()[self.areas]
 
     @cached_property
     def all_zones(self) -> pd.DataFrame:
@@ -79,14 +95,19 @@ class Context:
     @cached_property
     def lookup(self) -> pd.DataFrame:
         """Old codes to those of 2023. Authorities outside England go to their nation."""
-        changed = self._authorities.query("LADCD != area")
+        changed = self.authorities.query("LADCD != area")
         table = pd.DataFrame({"old": changed["LADCD"], "new": changed["area"], "weight": 1.0})
         return table.sort_values("old", ignore_index=True)
+
+    def area_of(self, codes: pd.Series) -> pd.Series:
+        """The area that each code of any vintage is now part of. Other codes are kept."""
+        changes = MERGED_IN_2009 | dict(zip(self.lookup["old"], self.lookup["new"], strict=True))
+        return codes.map(changes).fillna(codes).rename("area")
 
     def recode(
         self, frame: pd.DataFrame, *, codes: Sequence[str] = ("area",), values: Sequence[str]
     ) -> pd.DataFrame:
-        """Counts in codes of any vintage, summed to the areas of the example."""
+        """Counts in codes of any vintage, summed to the areas of the study."""
         from geodata.codes import recode
 
         return recode(frame, self.lookup, codes=list(codes), values=list(values))

@@ -1,12 +1,11 @@
 """Households, homes, workers and jobs for the real examples."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
 from geodata.ages import age_label
 from growthgrid.datasets.england.context import Context
+from growthgrid.datasets.england.published import read_r_table
 
 PROJECTION = "demography/households/2018basedhhpsprincipalprojection.xlsx"
 RATES = "demography/households/dclg_hh_formation_rates.csv"
@@ -33,19 +32,6 @@ BANDS = np.arange(0, 90, 5)
 MOST_COMMUNAL = 0.6
 #: The years of building whose mean the baseline carries on.
 BUILDING_YEARS = range(2008, 2018)
-#: Districts abolished in 2009, by the number in their code. The lookup starts after them.
-MERGED_IN_2009 = {
-    "E06000047": range(54, 61),
-    "E06000049": (14, 15, 17),
-    "E06000050": (13, 16, 18),
-    "E06000051": range(182, 187),
-    "E06000052": range(19, 25),
-    "E06000053": (25,),
-    "E06000054": range(230, 234),
-    "E06000055": (2,),
-    "E06000056": (1, 3),
-    "E06000057": range(157, 163),
-}
 
 STUDY = """\
 # Rates are those of the ONS 2018-based household projection, area by area. They are scaled so
@@ -71,35 +57,34 @@ homes = [{ file = "inputs/homes_built.csv", extend = ["2007-08", "2016-17"] }]
 
 def prepare(context: Context) -> str:
     """Write the inputs, and return their part of the study file."""
-    sheets = pd.read_excel(
-        context.path(PROJECTION), ["406", "414", "426"], header=4, engine="calamine"
-    )
-    households, heads, residents = (
-        _by_area(context, sheet, "Area code") for sheet in sheets.values()
-    )
-    headship, communal = _headship_and_communal(context, heads, residents)
+    households, heads, residents = projected(context)
+    headship, communal = headship_and_communal(context, heads, residents)
     tables = {
         "headship": headship,
         "communal": communal,
         "base_totals": _base_totals(context, households),
-        "activity": _activity(context),
-        "unemployment": _unemployment(context),
-        "homes_built": _homes_built(context),
+        "activity": activity(context),
+        "unemployment": unemployment(context, context.base_year),
+        "homes_built": homes_built(context, BUILDING_YEARS),
     }
     for stem, table in tables.items():
         table.to_csv(context.inputs / f"{stem}.csv", index=False)
     return STUDY
 
 
+def projected(context: Context) -> list[pd.DataFrame]:
+    """The ONS's households, their heads by age, and their residents, by area."""
+    sheets = pd.read_excel(
+        context.path(PROJECTION), ["406", "414", "426"], header=4, engine="calamine"
+    )
+    return [_by_area(context, sheet, "Area code") for sheet in sheets.values()]
+
+
 def _by_area(context: Context, table: pd.DataFrame, code: str) -> pd.DataFrame:
     """The figures of a published table's districts, summed to the example's areas."""
     table = table[table[code].astype(str).str.strip().str.fullmatch(DISTRICT, na=False)]
     figures = table.apply(pd.to_numeric, errors="coerce").rename(columns=_heading)
-    return figures.groupby(_areas(context, table[code].str.strip())).sum().loc[context.areas]
-
-
-def _areas(context: Context, codes: pd.Series) -> pd.Series:
-    return codes.map(context.lookup.set_index("old")["new"]).fillna(codes).rename("area")
+    return figures.groupby(context.area_of(table[code].str.strip())).sum().loc[context.areas]
 
 
 def _heading(label: object) -> str:
@@ -110,7 +95,7 @@ def _first_age(labels: pd.Series) -> pd.Series:
     return labels.str.extract(r"^(\d+)", expand=False).astype(float).clip(upper=BANDS[-1])
 
 
-def _schedules(context: Context, year: int) -> tuple[np.ndarray, np.ndarray]:
+def schedules(context: Context, year: int) -> tuple[np.ndarray, np.ndarray]:
     """Headship and the communal share by five-year band, pooled over the DCLG file's 64 areas."""
     keys = ["ONScode", "Age", "Gender", "Relationship"]
     rates, residents, communal = (
@@ -128,7 +113,7 @@ def _people(context: Context) -> dict[int, np.ndarray]:
     """The projection that the published households were formed from, by (area, band)."""
     table = pd.read_csv(context.path(PEOPLE), thousands=",", skipinitialspace=True)
     table = table[table["CODE"].str.fullmatch(DISTRICT, na=False)]
-    keys = [_areas(context, table["CODE"]), _first_age(table["AGE GROUP"])]
+    keys = [context.area_of(table["CODE"]), _first_age(table["AGE GROUP"])]
     return {
         year: pd.to_numeric(table[str(year)])
         .groupby(keys)
@@ -140,12 +125,12 @@ def _people(context: Context) -> dict[int, np.ndarray]:
     }
 
 
-def _headship_and_communal(
+def headship_and_communal(
     context: Context, heads: pd.DataFrame, residents: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The ONS's households in each broad band over its residents, shaped by the DCLG schedule."""
     first = RATE_YEARS[0]
-    shape, communal_share = _schedules(context, first)
+    shape, communal_share = schedules(context, first)
     people = _people(context)
     total = people[first].sum(axis=1) - residents[str(first)].to_numpy()
     communal = _communal(people[first], communal_share, total)
@@ -193,12 +178,9 @@ def _base_totals(context: Context, households: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(totals).round().astype(int).reset_index()
 
 
-def _activity(context: Context) -> pd.DataFrame:
-    import rdata
-
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Missing constructor for R class")
-        (table,) = rdata.read_rda(context.path(ACTIVITY)).values()
+def activity(context: Context) -> pd.DataFrame:
+    """The UK's share of people in the labour force in 2012, by sex and age."""
+    table = read_r_table(context.path(ACTIVITY))
     table = table[(table["REF_AREA"] == "GBR") & (table["TIME_PERIOD"].astype(int) == 2012)]
     percent = table.set_index(["SEX", "AGE"])["obsValue"]
     rows = [
@@ -209,20 +191,20 @@ def _activity(context: Context) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["sex", "age", "rate"])
 
 
-def _unemployment(context: Context) -> pd.DataFrame:
-    """Rates in the base year. An area too small to have one takes the median."""
+def unemployment(context: Context, year: int) -> pd.DataFrame:
+    """Rates in a year. An area too small to have one takes the median."""
     table = pd.read_csv(context.path(UNEMPLOYMENT), encoding="utf-8-sig")
-    table = table[table["period"].str.startswith(str(context.base_year))]
-    rates = table.groupby(_areas(context, table["areacd"]))["observation"].mean()
+    table = table[table["period"].str.startswith(str(year))]
+    rates = table.groupby(context.area_of(table["areacd"]))["observation"].mean()
     rates = rates.reindex(context.areas)
     return (rates.fillna(rates.median()) / 100).round(4).rename("unemployment").reset_index()
 
 
-def _homes_built(context: Context) -> pd.DataFrame:
+def homes_built(context: Context, years: range) -> pd.DataFrame:
+    """Net additions in the focus areas, in the financial years that end in these."""
     table = pd.read_parquet(context.path(ADDITIONS)).dropna()
     table = table[table["geography_code"].str.fullmatch(DISTRICT)]
-    table = table[(table["date"].str[:4].astype(int) + 1).isin(BUILDING_YEARS)]
-    merged = {f"E07{old:06}": new for new, olds in MERGED_IN_2009.items() for old in olds}
-    keys = [_areas(context, table["geography_code"].replace(merged)), table["date"].rename("year")]
+    table = table[(table["date"].str[:4].astype(int) + 1).isin(years)]
+    keys = [context.area_of(table["geography_code"]), table["date"].rename("year")]
     built = table.groupby(keys)["value"].sum().loc[context.focus]
     return built.round().astype(int).rename("homes").reset_index()

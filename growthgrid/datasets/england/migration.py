@@ -31,7 +31,7 @@ def prepare(context: Context) -> str:
     """Write the flows and factors."""
     people = pd.read_csv(context.inputs / "population.csv", usecols=["area", "year", "population"])
     people = people[people["year"] == CENSUS].groupby("area")["population"].sum()
-    flows, homes = _census(context, _parting(people))
+    flows, homes = census_moves(context, people)
     write_table(flows, context.inputs / "flows.csv")
     write_table(_factors(context, homes, people), context.inputs / "factors.csv")
     return TEXT
@@ -47,8 +47,9 @@ def _parting(people: pd.Series) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["old", "new", "weight"])
 
 
-def _census(context: Context, parting: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Moves between the areas of the example, and their households."""
+def census_moves(context: Context, people: pd.Series) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Moves between the areas, and their households. `people` is each area's in 2011."""
+    parting = _parting(people)
     names = {
         "O_GEOGRAPHY_CODE": "origin",
         "D_GEOGRAPHY_CODE": "destination",

@@ -86,13 +86,17 @@ def _estimates(text: str) -> dict[int, list[dict[str, int]]]:
 
 
 def read_totals(context: Context) -> pd.DataFrame:
-    """Components for all ages, 2002 to 2019, without the moves that mergers made local."""
+    """Components for all ages, 2002 to 2019."""
     wide = pd.read_csv(context.path(TOTALS)).query("country == 'E'")
     table = pd.wide_to_long(
         wide.rename(columns={"ladcode20": "area"}), list(COMPONENTS), "area", "year", sep="_"
     )
-    table = table[list(COMPONENTS)].astype(float).reset_index()
-    pieces = table.query("year == 2019").assign(pieces=1.0)[["area", "pieces"]]
+    return in_current_areas(context, table[list(COMPONENTS)].astype(float).reset_index())
+
+
+def in_current_areas(context: Context, table: pd.DataFrame) -> pd.DataFrame:
+    """Components of one vintage of areas in today's, less the moves that mergers made local."""
+    pieces = table[["area"]].drop_duplicates().assign(pieces=1.0)
     merged = context.recode(pieces, values=["pieces"]).query("pieces > 1")["area"]
     table = context.recode(table, values=COMPONENTS)
     share = table["area"].map(_local_share(context).reindex(merged)).fillna(0)

@@ -1,11 +1,13 @@
-"""The published files that the real examples are made from."""
+"""The published files that the real studies are made from."""
 
 import csv
+from functools import cache
 from importlib.resources import files
 
 from geodata.download import Pinned
 
 
+@cache
 def registry() -> dict[str, Pinned]:
     """Each file's address, checksum and credit, by its path in a data folder."""
     text = files("growthgrid.datasets.england").joinpath("registry.tsv").read_text(encoding="utf-8")

@@ -6,14 +6,14 @@ from geodata.writing import write_table
 from growthgrid.datasets.england import small_area_data as published
 from growthgrid.datasets.england.context import Context
 
-_TABLES = {
+TABLES = {
     "ethnic_group": "smallarea/census2011/KS201EW_ethnic_group_msoa.csv",
     "composition": "smallarea/census2011/QS113EW_household_composition_msoa.csv",
     "size": published.SIZE,
     "tenure": "smallarea/census2011/QS405EW_tenure_msoa.csv",
     "dwelling_type": "smallarea/census2011/QS402EW_accommodation_type_msoa.csv",
 }
-FILES = [*_TABLES.values(), published.CENSUS_PEOPLE, published.HOUSEHOLD_PEOPLE]
+FILES = [*TABLES.values(), published.CENSUS_PEOPLE, published.HOUSEHOLD_PEOPLE]
 
 #: Our labels, each with a pattern for the published headings that it sums.
 _HEADINGS = {
@@ -77,13 +77,18 @@ communal = "inputs/census_communal.csv"   # those aged 50 and over are taken to 
 def prepare(context: Context) -> str:
     """Write the census tables of people and households."""
     codes = context.zones["zone"]
-    for attribute, name in _TABLES.items():
-        table = published.bulk_table(context.path, name).loc[codes]
-        parts = _HEADINGS[attribute].items()
-        wide = pd.DataFrame({label: table.filter(regex=text).sum(axis=1) for label, text in parts})
-        counts = published.tidy(wide.rename_axis(columns=attribute), "count")
+    for attribute in TABLES:
+        counts = published.tidy(census_table(context, attribute).loc[codes], "count")
         write_table(counts, context.inputs / f"census_{attribute}.csv")
     communal = published.tidy(published.communal_residents(context.path).loc[codes], "residents")
     communal.insert(1, "type", communal["age"].eq("50+").map({True: "care", False: "other"}))
     write_table(communal[communal["residents"] > 0], context.inputs / "census_communal.csv")
     return SECTION
+
+
+def census_table(context: Context, attribute: str) -> pd.DataFrame:
+    """Counts for every MSOA of 2011, with a column for each of our labels."""
+    table = published.bulk_table(context.path, TABLES[attribute])
+    parts = _HEADINGS[attribute].items()
+    wide = pd.DataFrame({label: table.filter(regex=text).sum(axis=1) for label, text in parts})
+    return wide.rename_axis(columns=attribute)
