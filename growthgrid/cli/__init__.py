@@ -21,6 +21,7 @@ from growthgrid.cli import (
     example,
     fetch,
     fit,
+    new,
     project,
     read,
     run,
@@ -42,7 +43,8 @@ backtest = typer.Typer(help="Score a model against what really happened.", no_ar
 app.add_typer(backtest, name="backtest")
 
 for _command in (
-    *(demo.demo, example.example, check.check, run.run, sweep.sweep, serve.serve, read.read),
+    *(new.new, demo.demo, example.example, check.check, run.run, sweep.sweep, serve.serve),
+    read.read,
     *(project.project, fit.fit, downscale.downscale, allocate.allocate, synthesise.synthesise),
 ):
     app.command()(_command)

@@ -26,12 +26,14 @@ def new(
         list[str] | None,
         typer.Option(
             metavar="NAME_OR_CODE...",
-            help="Councils, counties or regions, or England. Put a name of several words in quotes.",
+            help="Councils, counties or regions, or England. Quote a name of several words.",
         ),
     ] = None,
     along: Annotated[
         Path | None,
-        typer.Option(metavar="LINE_FILE", help="Take the councils near the lines in this map file."),
+        typer.Option(
+            metavar="LINE_FILE", help="Take the councils near the lines in this map file."
+        ),
     ] = None,
     within: Annotated[
         float | None, typer.Option(metavar="KM", min=0, help="How near. Left out: 5 km.")

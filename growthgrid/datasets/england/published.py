@@ -80,7 +80,9 @@ def _place(make: Callable[..., object]) -> Path:
     module, pinned = sys.modules[make.__module__], registry()
     checksums = [pinned[name].sha256 for name in getattr(module, "FILES", ())]
     key = hashlib.sha256("".join([__version__, inspect.getsource(module), *checksums]).encode())
-    return cache_folder() / "prepared" / f"{make.__name__.strip('_')}-{key.hexdigest()[:16]}.parquet"
+    return (
+        cache_folder() / "prepared" / f"{make.__name__.strip('_')}-{key.hexdigest()[:16]}.parquet"
+    )
 
 
 def read_r_table(path: Path) -> pd.DataFrame:

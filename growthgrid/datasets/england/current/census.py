@@ -52,7 +52,9 @@ def by_lsoa(context: Current, name: str) -> pd.DataFrame:
 
 def tidy(wide: pd.DataFrame, value: str = "population") -> pd.DataFrame:
     """A table with `COLUMNS`, as a row for each place, sex and age."""
-    index = pd.MultiIndex.from_product([wide.index, SEXES, AGES], names=[wide.index.name, "sex", "age"])
+    index = pd.MultiIndex.from_product(
+        [wide.index, SEXES, AGES], names=[wide.index.name, "sex", "age"]
+    )
     return pd.Series(wide.to_numpy().ravel(), index, name=value).reset_index()
 
 

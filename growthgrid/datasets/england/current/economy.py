@@ -80,7 +80,9 @@ def _factors(context: Context) -> pd.DataFrame:
     return table.sort_values(["area", "year"], ignore_index=True)
 
 
-def _series(context: Context, name: str, variable: str, *only: tuple[str, str, str]) -> pd.DataFrame:
+def _series(
+    context: Context, name: str, variable: str, *only: tuple[str, str, str]
+) -> pd.DataFrame:
     """A variable by area, with a column for each year."""
     table = pd.read_parquet(context.path(name), filters=[("variable.name", "==", variable), *only])
     table = table.assign(year=pd.to_datetime(table["dates.date"]).dt.year)

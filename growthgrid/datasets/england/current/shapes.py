@@ -43,7 +43,9 @@ def prepare(context: Current) -> str:
     if len(context.focus) > 6:
         codes = "\n" + textwrap.indent(textwrap.fill(codes + ",", 92), "    ") + "\n"
     text += f"groups.councils = [{codes}]\n" if context.chosen else ""
-    return text + 'focus = ["councils"]         # headline figures sum over these' * bool(context.chosen)
+    return text + 'focus = ["councils"]         # headline figures sum over these' * bool(
+        context.chosen
+    )
 
 
 @national

@@ -63,10 +63,14 @@ def write_study(
     if not (areas or along):
         raise InputError("Say where to study: --area Leeds, or --along LINE_FILE.")
     if not BASE_YEAR < horizon <= LAST_HORIZON:
-        raise InputError(f"--horizon is {horizon}. Give a year from {BASE_YEAR + 1} to {LAST_HORIZON}.")
+        raise InputError(
+            f"--horizon is {horizon}. Give a year from {BASE_YEAR + 1} to {LAST_HORIZON}."
+        )
     published = published or Published(step=step)
     with study_folder(folder, force=force) as staging:
-        context = Current(staging / "inputs", published.path, horizon=horizon, zoning=zoning, osm=osm)
+        context = Current(
+            staging / "inputs", published.path, horizon=horizon, zoning=zoning, osm=osm
+        )
         # The places come first, so that a slip in a name costs no long download.
         published.get(places.FILES)
         asked = places.named(context, areas)

@@ -16,11 +16,22 @@ _TABLES: dict[str, tuple[str, dict[str, list[int]]]] = {
     "size": ("ts017", {str(size): [size + 2] for size in range(1, 8)} | {"8+": [10]}),
     "tenure": (
         "ts054",
-        {"owned_outright": [3], "mortgaged": [4, 5], "social_rented": [7], "private_rented": [10, 13]},
+        {
+            "owned_outright": [3],
+            "mortgaged": [4, 5],
+            "social_rented": [7],
+            "private_rented": [10, 13],
+        },
     ),
     "dwelling_type": (
         "ts044",
-        {"detached": [2], "semi_detached": [3], "terraced": [4], "flat": [5, 6, 7, 8], "other": [9]},
+        {
+            "detached": [2],
+            "semi_detached": [3],
+            "terraced": [4],
+            "flat": [5, 6, 7, 8],
+            "other": [9],
+        },
     ),
     "bedrooms": ("ts050", {"1": [2], "2": [3], "3": [4], "4+": [5]}),
 }
@@ -30,7 +41,11 @@ FILES = [
     *(_PATH.format(table) for table, _ in _TABLES.values()),
     *(earlier.TABLES[attribute] for attribute in ("composition", "size")),
 ]
-FILES_BY_ZONING = {"msoa": [ETHNICITY["msoa"]], "lsoa": [ETHNICITY["lsoa"]], "ward": [ETHNICITY["lsoa"]]}
+FILES_BY_ZONING = {
+    "msoa": [ETHNICITY["msoa"]],
+    "lsoa": [ETHNICITY["lsoa"]],
+    "ward": [ETHNICITY["lsoa"]],
+}
 
 _ROUNDS = 20
 #: From this age, communal residents are taken to be in care.
