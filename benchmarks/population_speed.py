@@ -9,6 +9,7 @@ from england_history import CONTEXT, dwellings, homes_built
 
 import cohort
 from geodata.errors import collect_warnings
+from growthgrid.datasets.arc.inputs import areas as arc_areas
 from growthgrid.datasets.england.context import NATIONS
 from growthgrid.datasets.england.population import read_history, read_moves, read_totals
 
@@ -44,7 +45,7 @@ def england(history: pd.DataFrame) -> None:
         "Estimate the rates and the blend, once": build,
         "Project": partial(cohort.project, model),
         "Draw and project": one_draw,
-        "Homes-led in the Arc's 18 areas": partial(homes_led, CONTEXT.arc),
+        "Homes-led in the Arc's 18 areas": partial(homes_led, arc_areas(CONTEXT)),
         "Homes-led in all 296": partial(homes_led, CONTEXT.areas, weights=abroad),
     }
     table(["Work", "Seconds"], [[name, f"{timed(run):.2f}"] for name, run in runs.items()])

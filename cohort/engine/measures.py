@@ -1,6 +1,6 @@
 """Figures that are linear in people, and the levels that are wanted of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -57,6 +57,15 @@ class Goal:
     given: Array
     #: (name,): whether it is an area and not a group.
     single: Array
+    #: (year, name): whether the level is set aside for that year.
+    paused: Array
+
+    def resumed(self, step: int, before: Array) -> "Goal":
+        """With the levels that were paused last year moved to start from what was reached."""
+        levels = self.levels.copy()
+        for column in np.flatnonzero(self.paused[step - 1] & ~self.paused[step]):
+            levels[step:, column] += before[self.members[column]].sum() - levels[step - 1, column]
+        return replace(self, levels=levels)
 
     def gaps(self, step: int, reached: Array, expected: Array | None = None) -> tuple[Array, Array]:
         """Each area's gap, NaN for none, and whether its target was given for this very year.
@@ -65,15 +74,16 @@ class Goal:
         rest is shared, by size, among those with no target of their own.
         """
         gap, given = np.full(len(reached), np.nan), np.zeros(len(reached), bool)
+        levels = np.where(self.paused[step], np.nan, self.levels[step])
         singles = np.flatnonzero(self.single)
         own = np.array([self.members[column][0] for column in singles], int)
-        gap[own] = self.levels[step, singles] - reached[own]
+        gap[own] = levels[singles] - reached[own]
         given[own] = self.given[step, singles]
-        for column in np.flatnonzero(~self.single & ~np.isnan(self.levels[step])):
+        for column in np.flatnonzero(~self.single & ~np.isnan(levels)):
             members = self.members[column]
             rest = members[np.isnan(gap[members])]
             gap[rest] = 0 if expected is None else np.nan_to_num(expected[rest])
-            left = self.levels[step, column] - (reached + gap)[members].sum()
+            left = levels[column] - (reached + gap)[members].sum()
             if not len(rest) and abs(left) > 1 and self.given[step, column]:
                 raise InputError(
                     f"group {self.names[column]}, year {self.measure.years[step]}: its target "
@@ -85,7 +95,14 @@ class Goal:
         return gap, given
 
 
-def make_goal(kind: str, table: pd.DataFrame, measure: Linear, axes: Axes, base: Array) -> Goal:
+def make_goal(
+    kind: str,
+    table: pd.DataFrame,
+    measure: Linear,
+    axes: Axes,
+    base: Array,
+    paused: pd.DataFrame | None,
+) -> Goal:
     """Check a table of targets, and fill the years between them."""
     table = table.dropna(axis=1, how="all").astype(float)
     names = sorted(table.columns, key=lambda name: len(axes.members(name)))
@@ -106,7 +123,10 @@ def make_goal(kind: str, table: pd.DataFrame, measure: Linear, axes: Axes, base:
     start = np.maximum(level(measure, 0, base), 0)
     table.iloc[0] = [start[at].sum() for at in members]
     levels = table.interpolate(limit_area="inside").to_numpy()[: len(axes.years)]
-    return Goal(measure, names, members, levels, given, single)
+    idle = np.zeros(levels.shape, bool)
+    if paused is not None:
+        idle = paused.reindex(index=axes.years, columns=names, fill_value=False).to_numpy(bool)
+    return Goal(measure, names, members, levels, given, single, idle)
 
 
 def _require_nested(kind: str, names: list[str], members: list[Array], single: Array) -> None:

@@ -14,7 +14,10 @@ def draw_pace(areas: pd.Index, spread: float, shared: float, rng: np.random.Gene
     return pd.Series(np.exp(spread * score) - 1, areas)
 
 
-def slippage(levels: pd.DataFrame, targets: pd.DataFrame, ahead: pd.Series) -> pd.DataFrame:
+def slippage(
+    levels: pd.DataFrame, targets: pd.DataFrame, paused: pd.DataFrame, ahead: pd.Series
+) -> pd.DataFrame:
     """How far each area's homes run ahead of `levels`, year by year, while it has targets."""
     running = targets.reindex(columns=levels.columns).astype(float).bfill().notna()
-    return (levels - levels.iloc[0]).clip(lower=0).where(running).ffill().fillna(0.0) * ahead
+    running &= ~paused.reindex(columns=levels.columns, fill_value=False)
+    return levels.diff().where(running).fillna(0.0).cumsum().clip(lower=0) * ahead

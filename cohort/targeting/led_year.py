@@ -31,7 +31,12 @@ def make_goals(model: Model, measures: Mapping[str, Linear], targets: Targets) -
         if targets.settings.lead in (kind, "both") and table is not None and table.count().any():
             if name not in measures:
                 raise InputError(f"{kind} targets need a measure of {name}: give its rates")
-            goals[kind] = make_goal(kind, table, measures[name], axes, model.base)
+            goals[kind] = make_goal(
+                kind, table, measures[name], axes, model.base, targets.paused.get(kind)
+            )
+    if targets.built is not None and "homes" not in goals:
+        none = np.zeros((len(model.years), 0), bool)
+        goals["homes"] = Goal(measures["dwellings"], [], [], 1.0 * none, none, none[0], none)
     return goals
 
 
@@ -46,8 +51,8 @@ class Steering:
         redistribute: Redistribute | None,
         pace: Array | None = None,
     ) -> None:
-        self.model, self.goals, self.redistribute, self.pace = model, goals, redistribute, pace
-        self.settings = targets.settings
+        self.model, self.redistribute, self.pace = model, redistribute, pace
+        self.goals, self.settings, self.built = dict(goals), targets.settings, targets.built
         self.weights = dict(self.settings.weights)
         shape = len(model.years), len(model.areas)
         #: (year, area): the factor on households and dwellings.
@@ -62,13 +67,22 @@ class Steering:
         """Adjust one year, and say which areas had a target."""
         step, fill = year.step, self.settings.fill
         self.headship[step] = self.headship[step - 1]
+        self._resume(year)
         gap, by_jobs = self._gap(year)
+        fixed = np.zeros(len(gap), bool)
+        if self.built is not None:
+            fixed = ~np.isnan(self.built.dwellings[step])
+            self.headship[step, fixed] = self.built.headship[step, fixed]
+            gap[fixed] = (self.built.dwellings[step] - self._level("homes", year))[fixed]
+            by_jobs = by_jobs & ~fixed
         targeted = ~np.isnan(gap)
         if self.settings.headship_share and "homes" in self.goals:
-            by_headship = np.where(by_jobs | ~targeted, 0, self.settings.headship_share * gap)
+            by_headship = np.where(
+                by_jobs | fixed | ~targeted, 0, self.settings.headship_share * gap
+            )
             gap = gap - self._change_headship(year, fill * by_headship) / max(fill, 1e-12)
         rates, units = self._rates(year, by_jobs), np.where(by_jobs, "jobs", "dwellings")
-        wanted = self._reached(year, by_jobs) + fill * gap
+        wanted = self._reached(year, by_jobs) + np.where(fixed, 1, fill) * gap
         if self.redistribute is None:
             if targeted.any():
                 close_gap(self.model, year, fill * gap, rates, self.weights, units)
@@ -79,14 +93,23 @@ class Steering:
             if share > 0 and targeted.any():
                 weights = {name: weight / share for name, weight in abroad.items()}
                 close_gap(self.model, year, fill * share * gap, rates, weights, units)
-        if fill == 1:
-            left = wanted - self._reached(year, by_jobs)
+        if fill == 1 or fixed.any():
+            left = (wanted - self._reached(year, by_jobs)) * (fixed | (fill == 1))
             if (np.abs(left) > _MET).any():
                 close_gap(self.model, year, left, rates, self.weights, units)
         if by_jobs.any() and "homes" in self.goals:
             homes, _ = self.goals["homes"].gaps(step, self._level("homes", year))
             self._change_headship(year, fill * np.nan_to_num(homes) * by_jobs)
         return targeted
+
+    def _resume(self, year: Year) -> None:
+        last, special = year.step - 1, self.model.special
+        for kind, goal in self.goals.items():
+            if (goal.paused[last] & ~goal.paused[year.step]).any():
+                people = year.start if special is None else year.start + special[last]
+                before = level(goal.measure, last, people)
+                before *= self.headship[last] if kind == "homes" else 1
+                self.goals[kind] = goal.resumed(year.step, before)
 
     def _level(self, kind: str, year: Year) -> Array:
         if kind not in self.goals:

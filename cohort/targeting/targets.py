@@ -13,6 +13,8 @@ from geodata.settings import Settings, setting
 if TYPE_CHECKING:
     import pandas as pd
 
+    from cohort.targeting.built import Built
+
 
 class FlowWeights(Settings):
     """The share of the extra migrants that each flow carries. They sum to 1."""
@@ -73,9 +75,14 @@ class Targets:
     """Levels of dwellings and jobs, with years in rows and areas in columns. NaN is no target.
 
     A column may also be one of `groups`. After an area's last target it follows its trend.
+
+    `paused` marks, under "homes" or "jobs", the years in which a column is left to its trend.
+    Its later targets then move by whatever it gained or lost meanwhile. `built` overrides all.
     """
 
     homes: pd.DataFrame | None = None
     jobs: pd.DataFrame | None = None
     groups: Mapping[str, Sequence[str]] = field(default_factory=dict)
     settings: BalancingSettings = field(default_factory=BalancingSettings)
+    paused: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    built: Built | None = None

@@ -131,7 +131,7 @@ def test_a_warning_is_said_once_with_its_scenarios(demo_study, monkeypatch):
         if scenario.name != "baseline":
             warn("Some doubt.")
 
-    monkeypatch.setattr(chain, "_scenario", doubtful)
+    monkeypatch.setattr(chain, "describe", doubtful)
     with collect_warnings() as said:
         chain.run(read_study(demo_study))
     assert said[-2:] == ["All doubt.", "Scenarios new-town, expansion: Some doubt."]

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from cohort.targeting.delivery import draw_pace, slippage
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
 #: The measure that each factor's targets are compared with.
 MEASURE_OF = {"homes": "dwellings", "jobs": "jobs"}
+#: Levels that differ by less than this, in homes or jobs, are the same.
+_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +31,12 @@ class Plan:
     #: The areas and groups that have a trajectory, before the changes; NaN in years without one.
     targets: dict[str, pd.DataFrame]
     groups: Mapping[str, Sequence[str]]
+    #: The years in which those only follow the trend, as before a trajectory that starts late.
+    paused: dict[str, pd.DataFrame]
     #: What the scenario's changes have added to each area by each year.
     extra: dict[str, pd.DataFrame] = field(default_factory=dict)
+    #: The areas that a change brings to a level.
+    levelled: frozenset[str] = frozenset()
     #: The extra homes that are on named sites.
     on_sites: pd.DataFrame | float = 0.0
     #: How far a draw's building runs ahead of the trajectories.
@@ -48,6 +55,12 @@ class Plan:
         """Whether any area or group has a trajectory."""
         return any(not levels.empty for levels in self.targets.values())
 
+    @property
+    def without_sites(self) -> Plan:
+        """The plan less the homes of additional sites."""
+        extra = self.extra | {"homes": self.extra["homes"] - self.on_sites}
+        return replace(self, extra=extra, on_sites=0.0)
+
     def changed_areas(self, factor: str) -> list[str]:
         """The areas whose level the scenario changes."""
         return [area for area, added in self.extra.get(factor, {}).items() if added.any()]
@@ -57,7 +70,7 @@ def planned(
     projection: Projection, targets: dict[str, pd.DataFrame], groups: Mapping[str, Sequence[str]]
 ) -> Plan:
     """A plan with no changes: the targets where there are some, and elsewhere the projection."""
-    reference = {}
+    reference, paused = {}, {}
     for factor, measure in MEASURE_OF.items():
         if measure in projection.measures:
             levels = levels_of(projection, factor)
@@ -67,7 +80,22 @@ def planned(
             # After its last target, an area keeps the lead or lag that it has by then.
             gap = (aims.interpolate(limit_area="inside") - levels[own]).ffill()
             reference[factor] = levels + gap.reindex(columns=levels.columns, fill_value=0.0)
-    return Plan(reference, targets, groups)
+            paused[factor] = _on_trend(targets[factor], levels, groups)
+    return Plan(reference, targets, groups, paused)
+
+
+def _on_trend(
+    targets: pd.DataFrame, trend: pd.DataFrame, groups: Mapping[str, Sequence[str]]
+) -> pd.DataFrame:
+    """The years in which a target only adds what the trend does. A level must still be reached."""
+    aims = targets.to_numpy(float, copy=True)
+    course = np.zeros(aims.shape)
+    for column, name in enumerate(targets):
+        course[:, column] = trend[name] if name in trend else trend[list(groups[name])].sum(axis=1)
+    aims[0] = course[0]
+    same = np.abs(np.diff(aims - course, axis=0, prepend=np.nan)) < _ROUNDING
+    approached = (np.isnan(aims[:-1]) & ~np.isnan(aims[1:])).any(axis=0)
+    return pd.DataFrame(same & ~approached, targets.index, targets.columns)
 
 
 def changed_plan(
@@ -85,6 +113,7 @@ def changed_plan(
         factor: changes.apply(inputs, factor, levels) - levels
         for factor, levels in start.reference.items()
     }
+    plan = replace(plan, levelled=frozenset(inputs.rows["area"][inputs.rows["kind"] == "level"]))
     if additional is None or additional.empty or "homes" not in extra:
         return replace(plan, extra=extra)
     built = additional.pivot_table("dwellings", "year", "area", aggfunc="sum")
@@ -99,7 +128,7 @@ def delivered(plan: Plan, draw: Draw) -> Plan:
     homes, aims, extra = plan.reference["homes"], plan.targets["homes"], plan.extra["homes"]
     spread, shared = draw.spread.delivery, draw.spread.delivery_correlation
     ahead = draw_pace(homes.columns, spread, shared, draw.rng("delivery"))
-    slip = slippage(homes, aims, ahead)
+    slip = slippage(homes, aims, plan.paused["homes"], ahead)
     return replace(
         plan,
         targets=plan.targets | {"homes": aims + slip[aims.columns]},
@@ -110,29 +139,35 @@ def delivered(plan: Plan, draw: Draw) -> Plan:
 
 def changed_targets(
     plan: Plan, factor: str, unchanged: Callable[[], Projection], between: str
-) -> pd.DataFrame:
-    """A factor's targets with the scenario's changes, which need one in every year.
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A factor's targets with the scenario's changes, and the years in which they are paused.
 
-    Where the trajectories give none, the changes add to the projection that is `unchanged`.
+    A changed place needs a target in every year. Where the trajectories give none, the changes
+    add to the projection that is `unchanged`, and until they begin the target is paused.
     """
-    targets, moved = plan.targets[factor], plan.changed_areas(factor)
+    targets, paused, moved = plan.targets[factor], plan.paused[factor], plan.changed_areas(factor)
     if not moved:
-        return targets
+        return targets, paused
     members = {name: list(plan.groups.get(name, [name])) for name in targets}
     covered = {area for areas in members.values() for area in areas}
     members |= {area: [area] for area in moved if area not in covered}
     targets = targets.reindex(columns=list(members)).astype(float)
+    paused = paused.reindex(columns=list(members), fill_value=False)
     for name, areas in members.items():
         if set(areas).isdisjoint(moved):
             continue
-        aim = targets[name].copy()
+        aim, extra = targets[name].copy(), plan.extra[factor][areas]
         aim.iloc[0] = plan.reference[factor][areas].iloc[0].sum()
+        ended = aim.bfill().isna()
         if between == "interpolate":
             aim = aim.interpolate(limit_area="inside")
         if aim.isna().any():
-            aim = aim.fillna(levels_of(unchanged(), factor)[areas].sum(axis="columns"))
-        targets[name] = aim + plan.extra[factor][areas].sum(axis="columns")
-    return targets
+            before = levels_of(unchanged(), factor)[areas].sum(axis="columns")
+            aim = aim.fillna(before + (aim - before).ffill() * paused[name].any())
+        targets[name] = aim + extra.sum(axis="columns")
+        waiting = ~(extra.abs() > _ROUNDING).any(axis="columns").cummax()
+        paused[name] = (paused[name] | ended) & waiting & plan.levelled.isdisjoint(areas)
+    return targets, paused
 
 
 def levels_of(projection: Projection, factor: str) -> pd.DataFrame:

@@ -130,7 +130,7 @@ def _inputs(
 ) -> PopulationInputs:
     estimated = settings.variant if migration_window(settings.variant) else "principal"
     plain = settings.model_copy(update={"variant": estimated, "scale": {}})
-    principal = cohort.build_model(history, horizon, plain, groups=groups, **tables)
+    principal = reused(cohort.build_model)(history, horizon, plain, groups=groups, **tables)
     return PopulationInputs(vary(principal, settings), principal, settings, history, tables, groups)
 
 

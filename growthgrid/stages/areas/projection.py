@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from cohort.targeting.built import Built, built_beyond
 from cohort.targeting.targets import Targets
 from geodata.errors import Problems, located
 from growthgrid.stages.areas import changes, derived, population, trajectories
@@ -88,11 +89,67 @@ def _planned(
 def project(
     inputs: PeopleInputs, plan: Plan, draw: Draw | None = None, total: pd.Series | None = None
 ) -> Projection:
-    """The projection under a plan, held to a yearly `total` if one is given."""
+    """The projection under a plan, held to a yearly `total` if one is given.
+
+    Unless homes lead and are filled, those of additional sites are added to a run without them.
+    """
+    first = _under(inputs, _led(inputs, plan), draw, total)
+    return _beyond(inputs, plan, first, _unled(inputs, plan), draw, total)
+
+
+def adjusted(
+    inputs: PeopleInputs,
+    plan: Plan,
+    planned: Projection,
+    extra: pd.DataFrame,
+    draw: Draw | None,
+    total: pd.Series | None,
+) -> Projection:
+    """What `project` gave, with `extra` homes by year and area; NaN before they begin."""
+    return _beyond(
+        inputs, plan, planned, extra.combine_first(0 * _unled(inputs, plan)), draw, total
+    )
+
+
+def _beyond(
+    inputs: PeopleInputs,
+    plan: Plan,
+    earlier: Projection,
+    extra: pd.DataFrame,
+    draw: Draw | None,
+    total: pd.Series | None,
+) -> Projection:
+    """A run again, with migration filling the earlier run's homes and the `extra`."""
+    if extra.isna().all(axis=None):
+        return earlier
+    measure = inputs.derived.measures["dwellings"]
+    built = built_beyond(earlier.population, earlier.measures["dwellings"], measure, extra)
+    return _under(inputs, _led(inputs, plan), draw, total, built)
+
+
+def _unled(inputs: PeopleInputs, plan: Plan) -> pd.DataFrame:
+    """The homes of additional sites that no target would bring, from their first year."""
+    filled = inputs.balance.lead == "homes" and inputs.balance.fill == 1
+    if filled or not isinstance(plan.on_sites, pd.DataFrame):
+        return pd.DataFrame(dtype=float)
+    return plan.on_sites.where(plan.on_sites > 0)
+
+
+def _led(inputs: PeopleInputs, plan: Plan) -> Plan:
+    return plan if _unled(inputs, plan).empty else plan.without_sites
+
+
+def _under(
+    inputs: PeopleInputs,
+    plan: Plan,
+    draw: Draw | None = None,
+    total: pd.Series | None = None,
+    built: Built | None = None,
+) -> Projection:
     if draw is not None:
         plan = delivered(plan, draw)
-    balance = inputs.balance
-    return _project(inputs.population, inputs.derived, inputs.migration, balance, plan, draw, total)
+    parts = inputs.population, inputs.derived, inputs.migration, inputs.balance
+    return _project(*parts, plan, draw, total, built)
 
 
 @reused
@@ -104,19 +161,20 @@ def _project(
     plan: Plan,
     draw: Draw | None,
     total: pd.Series | None,
+    built: Built | None,
 ) -> Projection:
     @cache
     def unchanged() -> Projection:
         before = replace(plan, extra={})
-        return _project(base, measures, _unchanged(gravity), balance, before, draw, None)
+        return _project(base, measures, _unchanged(gravity), balance, before, draw, None, None)
 
-    homes, jobs = (
-        changed_targets(plan, factor, unchanged, balance.between)
-        if balance.lead in (factor, "both")
-        else None
-        for factor in MEASURE_OF
-    )
-    aims = Targets(homes, jobs, plan.groups, balance)
+    levels, paused = {}, {}
+    for factor in MEASURE_OF:
+        if balance.lead in (factor, "both"):
+            levels[factor], paused[factor] = changed_targets(
+                plan, factor, unchanged, balance.between
+            )
+    aims = Targets(levels.get("homes"), levels.get("jobs"), plan.groups, balance, paused, built)
     hook = response.hook(gravity, plan.reference, plan.changed, draw) if gravity else None
     return population.project(
         base, measures=measures.measures, targets=aims, redistribute=hook, draw=draw, total=total
@@ -166,4 +224,4 @@ def people_per_home(
 
 def _final(inputs: PeopleInputs, plan: Plan, rule: dict[str, object]) -> pd.Series:
     ruled = replace(inputs, balance=inputs.balance.model_copy(update=rule))
-    return project(ruled, plan).totals().iloc[-1]
+    return _under(ruled, plan).totals().iloc[-1]

@@ -4,7 +4,7 @@ import hashlib
 import threading
 import tomllib
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from types import SimpleNamespace
+from types import ModuleType
 
 import pytest
 
@@ -40,7 +40,11 @@ def server(monkeypatch, tmp_path):
         url = f"http://127.0.0.1:{server.server_port}/homes.csv"
         pinned = download.Pinned(NAME, url, hashlib.sha256(BODY).hexdigest(), "Invented")
         monkeypatch.setattr(real, "needed_files", lambda: [pinned])
-        monkeypatch.setattr(real, "PARTS", [SimpleNamespace(__name__="homes", prepare=prepare)])
+        part = ModuleType("homes")
+        part.prepare = prepare
+        monkeypatch.setattr(real, "PARTS", [part])
+        monkeypatch.setattr(real.arc, "areas", lambda context: ["A"])
+        monkeypatch.setattr(real.scenarios, "prepare", lambda context: "")
         monkeypatch.setattr(download, "RETRIES", 0)
         monkeypatch.setenv("GROWTHGRID_CACHE", str(tmp_path / "cache"))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
