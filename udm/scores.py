@@ -15,6 +15,9 @@ from udm.learning import learn
 from udm.rules import Rules
 from udm.zone_grid import Array, ZoneGrid
 
+#: The side of the squares over which the spread of building is compared, in metres.
+SQUARE = 1000
+
 
 def score(predicted: ArrayLike, observed: ArrayLike) -> pd.Series:
     """Compare two maps of new building, given as booleans over the cells to be scored.
@@ -41,6 +44,87 @@ def score(predicted: ArrayLike, observed: ArrayLike) -> pd.Series:
             "false_alarms": false_alarms,
         }
     )
+
+
+def common_share(predicted: Array, observed: Array, grid: Grid) -> float:
+    """The share of the observed cells that are matched by predicted ones in their 1 km square.
+
+    If more are predicted than observed, it is the share of those predicted.
+
+    >>> common_share(np.array([[1, 0, 1, 0]]), np.array([[0, 1, 0, 0]]), Grid(0, 0, 500, 500, 1, 4))
+    0.5
+    """
+    across = int(grid.columns * grid.cell_width // SQUARE) + 1
+    down = int(grid.rows * grid.cell_height // SQUARE) + 1
+    counts = []
+    for cells in predicted, observed:
+        row, column = np.nonzero(cells)
+        square = row * grid.cell_height // SQUARE * across + column * grid.cell_width // SQUARE
+        counts.append(np.bincount(square.astype(np.int64), minlength=across * down))
+    return float(np.minimum(*counts).sum() / max(counts[0].sum(), counts[1].sum(), 1))
+
+
+def nearest_to_built(
+    built: Array, free: Array, area: Array, cells: Array, grid: Grid, seed: int = 0
+) -> Array:
+    """The simplest rival: so many `cells` of each area, the free ones nearest to built land."""
+    from scipy.ndimage import distance_transform_edt
+
+    at = np.random.default_rng(seed).permutation(np.flatnonzero(free & (area >= 0)))
+    distance = distance_transform_edt(~built, (grid.cell_height, grid.cell_width)).ravel()[at]
+    of = area.ravel()[at]
+    order = np.lexsort((distance, of))
+    at, of = at[order], of[order]
+    chosen = np.zeros(grid.shape, bool)
+    chosen.ravel()[at[np.arange(at.size) - np.searchsorted(of, of) < cells[of]]] = True
+    return chosen
+
+
+def against_points(
+    new: Array,
+    built: Array,
+    blocked: Array,
+    area: Array,
+    grid: Grid,
+    x: ArrayLike,
+    y: ArrayLike,
+    seed: int = 0,
+) -> pd.DataFrame:
+    """Score `new` cells against the points of real new homes, beside nearest-to-built.
+
+    `area` numbers the cells that are scored, and is -1 elsewhere. The rival builds as many cells
+    in each area, none of them `blocked`. Points on land `built` at the start are infill, which is
+    not scored.
+    """
+    scored = (area >= 0) & ~built
+    new, observed = new & scored, cells_with(x, y, grid) & scored
+    if not observed.any():
+        raise InputError("No point lies on open land in the zones. Check the points' CRS.")
+    cells = np.bincount(area[new], minlength=area.max() + 1)
+    rival = nearest_to_built(built, scored & ~blocked, area, cells, grid, seed)
+    rows = []
+    for method, predicted in {"model": new, "nearest to built": rival}.items():
+        scores = score(predicted[scored], observed[scored])
+        rows.append(
+            {
+                "method": method,
+                "figure_of_merit": scores["figure_of_merit"],
+                "common_share": common_share(predicted, observed, grid),
+                "hits": int(scores["hits"]),
+                "cells": int(predicted.sum()),
+                "observed": int(observed.sum()),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def cells_with(x: ArrayLike, y: ArrayLike, grid: Grid) -> Array:
+    """Whether each cell holds any of the points."""
+    row, column = grid.cell_of(x, y)
+    on = (row >= 0) & (row < grid.rows) & (column >= 0) & (column < grid.columns)
+    marked = np.zeros(grid.shape, bool)
+    marked[row[on], column[on]] = True
+    return marked
 
 
 def backtest(
@@ -89,5 +173,6 @@ def backtest(
         land = Landscape(zones, attractors, constraints, density=1 / grid.cell_hectares)
         predicted = allocate(land, demand, rules=rules, seed=seed).development == NEW
         scores[name] = score(predicted[mapped], observed[mapped])
+        scores[name]["common_share"] = common_share(predicted, observed, grid)
     table = pd.DataFrame(scores).T.astype({"hits": int, "misses": int, "false_alarms": int})
     return table.rename_axis("method").reset_index()
