@@ -67,7 +67,7 @@ def new(
             along=along,
             within=WITHIN if within is None else within,
             zoning=zones.value,
-            osm=osm,
+            extract=osm,
             horizon=horizon,
             published=Published(data, step),
             force=force,

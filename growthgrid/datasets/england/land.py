@@ -69,15 +69,16 @@ stations = { file = "inputs/stations.gpkg", half_distance = 2500 }
 """
 
 
-def prepare(context: Context) -> str:
-    """Write a GeoTIFF for each layer, and the stations."""
+def prepare(context: Context, keys: str = "", constraints: str = "") -> str:
+    """Write a GeoTIFF for each layer, and the stations. Any lines given join the section."""
     west, south, east, north = read_vector(context.inputs / "zones.gpkg").total_bounds
     bounds = west - MARGIN, south - MARGIN, east + MARGIN, north + MARGIN
     _write_rasters(context, bounds)
     stations = Source(file=context.path(STATIONS), columns={"name": "stationName"})
     near = read_vector(stations, crs=CRS, columns=["name"]).clip(bounds, sort=True)
     write_vector(near.reset_index(drop=True), context.inputs / "stations.gpkg")
-    return SECTION
+    settings, layers, attractors = SECTION.split("\n\n")
+    return f"{settings}\n{keys}\n{layers}\n{constraints}\n{attractors}"
 
 
 def _write_rasters(context: Context, bounds: Bounds) -> None:

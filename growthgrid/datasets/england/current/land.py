@@ -1,21 +1,47 @@
-"""The [land] section: England's layers, where people live, and the user's map of the rest."""
+"""The [land] section: England's layers, and where people live."""
 
+import gzip
+import json
+
+import pandas as pd
+from geopandas import GeoDataFrame, points_from_xy
+
+from geodata.vectors import write_vector
 from growthgrid.datasets.england import land
-from growthgrid.datasets.england.current.context import Current
+from growthgrid.datasets.england.boundaries import CRS
+from growthgrid.datasets.england.current import census, osm
+from growthgrid.datasets.england.current.context import Current, output_areas
+from growthgrid.datasets.england.published import national
 
-FILES = [*land.FILES]
+CENTRES = "census2021/oa/oa21_pwc.json.gz"
+FILES = [*land.FILES, CENTRES, census.HOUSEHOLDS]
 
 NOTE = (
     "Built land dates from about 2022, and takes in airfields and some parks. The green belt and "
     "other constraints are national layers on a 1 ha grid: your plan's allocations are not in them."
 )
-NO_LAKES = (
-    "Lakes, reservoirs and urban green space are unknown, so homes may be placed on them. To close "
-    "them, make the study with an OpenStreetMap extract: `growthgrid new --osm FILE`."
-)
 
 
 def prepare(context: Current) -> str:
     """Write the layers."""
-    context.notes.extend([NOTE, NO_LAKES])
-    return land.prepare(context)
+    centres = output_area_centres(context)
+    centres = centres[centres["lsoa"].isin(context.lsoas.index)]
+    write_vector(centres.drop(columns="lsoa").reset_index(), context.inputs / "residents.gpkg")
+    context.notes.append(NOTE)
+    return land.prepare(context, constraints=osm.constraints(context))
+
+
+@national
+def output_area_centres(context: Current) -> GeoDataFrame:
+    """The centre of population of each output area, with its `lsoa`, `people` and `households`."""
+    with gzip.open(context.path(CENTRES), "rt", encoding="utf-8") as lines:
+        features = map(json.loads, lines)
+        places = {one["properties"]["areacd"]: one["geometry"]["coordinates"] for one in features}
+    table = output_areas(context)
+    points = points_from_xy(*zip(*(places[code] for code in table.index), strict=True), crs=4326)
+    counts = {
+        "lsoa": table["lsoa"],
+        "people": table["population"],
+        "households": census.by_output_area(context, census.HOUSEHOLDS)[1],
+    }
+    return GeoDataFrame(pd.DataFrame(counts), geometry=points.to_crs(CRS))

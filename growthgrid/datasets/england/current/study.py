@@ -16,6 +16,7 @@ from growthgrid.datasets.england.current import (
     economy,
     homes,
     land,
+    osm,
     people,
     places,
     scenarios,
@@ -30,7 +31,7 @@ from growthgrid.datasets.heading import heading
 from growthgrid.progress import silent
 
 #: In the order of the study file. Later parts may read what earlier ones wrote.
-PARTS = [shapes, people, homes, economy, zones, land, synthesis, scenarios]
+PARTS = [shapes, people, homes, economy, zones, osm, land, synthesis, scenarios]
 
 #: The national projection ends here.
 LAST_HORIZON = 2122
@@ -53,7 +54,7 @@ def write_study(
     along: Path | None = None,
     within: float = WITHIN,
     zoning: Zoning = "msoa",
-    osm: Path | None = None,
+    extract: Path | None = None,
     horizon: int = HORIZON,
     published: Published | None = None,
     force: bool = False,
@@ -66,10 +67,12 @@ def write_study(
         raise InputError(
             f"--horizon is {horizon}. Give a year from {BASE_YEAR + 1} to {LAST_HORIZON}."
         )
+    if extract:
+        osm.check(extract)
     published = published or Published(step=step)
     with study_folder(folder, force=force) as staging:
         context = Current(
-            staging / "inputs", published.path, horizon=horizon, zoning=zoning, osm=osm
+            staging / "inputs", published.path, horizon=horizon, zoning=zoning, osm=extract
         )
         # The places come first, so that a slip in a name costs no long download.
         published.get(places.FILES)
@@ -84,6 +87,6 @@ def write_study(
         for done, part in enumerate(PARTS):
             step(f"Preparing {part.__name__.rpartition('.')[2]}", done, len(PARTS))
             sections.append(part.prepare(context).strip())
-        top = heading(listed(asked, 4), context, published.credits(files))
-        (staging / STUDY).write_text("\n\n".join([top, *sections]) + "\n", encoding="utf-8")
+        top = heading(listed(asked, 4), context, published.credits(files) + [osm.CREDIT] * bool(extract))
+        (staging / STUDY).write_text("\n\n".join([top, *filter(None, sections)]) + "\n", encoding="utf-8")
     return folder / STUDY, sorted(context.names[code] for code in chosen)
