@@ -1,11 +1,13 @@
-"""The [land] section of the real examples: layers unpacked into files that a GIS can edit."""
+"""The [land] section of the real studies: layers unpacked into files that a GIS can edit."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from geopandas import GeoDataFrame
 from numpy.typing import NDArray
 
+from geodata.align import zones_on
 from geodata.grid import Grid
 from geodata.rasters import Bounds, read_raster, write_raster
 from geodata.source import Source
@@ -46,53 +48,68 @@ LAYERS = {
 #: Metres kept around the zones, so that places just outside them still attract.
 MARGIN = 10_000
 
-SECTION = """[land]
+GRID = """[land]
 grid = "inputs/built.tif" # adopt its 1 ha cells, which do not lie on round hundreds
 demand = "dwellings"
 min_density = 25          # new building follows each zone's own density, within these limits
 max_density = 100
 overflow = "report"       # or "densify" or "spill"
-
+"""
+CONSTRAINTS = """\
 [land.constraints]        # a penalty of 1, the default, closes the land; 0 only counts the take
-built = { file = "inputs/built.tif", built = true }
-green_belt = { file = "inputs/green_belt.tif" }
-flood_zone_3 = { file = "inputs/flood_zone_3.tif" }
-flood_zone_2 = { file = "inputs/flood_zone_2.tif", penalty = 0.5 } # with zone 3, unlike its source
-habitats = { file = "inputs/habitats.tif" }
-landscapes = { file = "inputs/landscapes.tif" }
-heritage = { file = "inputs/heritage.tif" }
-best_farmland = { file = "inputs/best_farmland.tif", penalty = 0 }
-
+"""
+#: The keys of those layers that are not simply closed.
+_POLICIES = {
+    "built": ", built = true",
+    "flood_zone_2": ", penalty = 0.5",
+    "best_farmland": ", penalty = 0",
+}
+ATTRACTORS = """\
 [land.attractors]         # the weights and distances (metres) are assumptions: try others
 built = { file = "inputs/built.tif", measure = "distance", half_distance = 400, weight = 2 }
-stations = { file = "inputs/stations.gpkg", half_distance = 2500 }
 """
+NEAR_STATIONS = 'stations = { file = "inputs/stations.gpkg", half_distance = 2500 }\n'
 
 
-def prepare(context: Context, keys: str = "", constraints: str = "") -> str:
-    """Write a GeoTIFF for each layer, and the stations. Any lines given join the section."""
-    west, south, east, north = read_vector(context.inputs / "zones.gpkg").total_bounds
-    bounds = west - MARGIN, south - MARGIN, east + MARGIN, north + MARGIN
-    _write_rasters(context, bounds)
-    stations = Source(file=context.path(STATIONS), columns={"name": "stationName"})
-    near = read_vector(stations, crs=CRS, columns=["name"]).clip(bounds, sort=True)
-    write_vector(near.reset_index(drop=True), context.inputs / "stations.gpkg")
-    settings, layers, attractors = SECTION.split("\n\n")
-    return f"{settings}\n{keys}\n{layers}\n{constraints}\n{attractors}"
+def prepare(context: Context) -> str:
+    """Write a GeoTIFF for each layer, and the stations."""
+    return "\n".join([GRID, write_constraints(context), write_attractors(context)])
 
 
-def _write_rasters(context: Context, bounds: Bounds) -> None:
+def write_constraints(context: Context) -> str:
+    """Write built land and each layer that the zones have any of, and give their section."""
+    zones = read_vector(context.inputs / "zones.gpkg")
     key = pd.read_csv(context.path(KEY), index_col="filename")
     bands = {
-        band: read_raster(Source(file=context.path(PACKED), band=band), bounds=bounds)
+        band: read_raster(Source(file=context.path(PACKED), band=band), bounds=_around(zones))
         for band in map(int, key["band"].unique())
     }
-    grid = bands[1].grid
+    grid, text = bands[1].grid, CONSTRAINTS
+    inside = zones_on(zones, grid) >= 0
     for name, (parts, colour) in LAYERS.items():
         marked = np.zeros(grid.shape, bool)
         for band, bit in key.loc[[f"{part}.tif" for part in parts]].to_numpy().tolist():
             marked |= bands[band].values & (1 << bit) > 0
-        write_layer(context, name, marked, grid, colour)
+        if name == "built" or marked[inside].any():
+            write_layer(context, name, marked, grid, colour)
+            text += f'{name} = {{ file = "inputs/{name}.tif"{_POLICIES.get(name, "")} }}\n'
+    return text
+
+
+def write_attractors(context: Context) -> str:
+    """Write the stations near the zones, if there are any, and give the attractors' section."""
+    stations = Source(file=context.path(STATIONS), columns={"name": "stationName"})
+    bounds = _around(read_vector(context.inputs / "zones.gpkg"))
+    near = read_vector(stations, crs=CRS, columns=["name"]).clip(bounds, sort=True)
+    if near.empty:
+        return ATTRACTORS
+    write_vector(near.reset_index(drop=True), context.inputs / "stations.gpkg")
+    return ATTRACTORS + NEAR_STATIONS
+
+
+def _around(zones: GeoDataFrame) -> Bounds:
+    west, south, east, north = zones.total_bounds
+    return west - MARGIN, south - MARGIN, east + MARGIN, north + MARGIN
 
 
 def write_layer(

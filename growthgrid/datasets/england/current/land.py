@@ -28,7 +28,8 @@ def prepare(context: Current) -> str:
     centres = centres[centres["lsoa"].isin(context.lsoas.index)]
     write_vector(centres.drop(columns="lsoa").reset_index(), context.inputs / "residents.gpkg")
     context.notes.append(NOTE)
-    return land.prepare(context, constraints=osm.constraints(context))
+    constraints = land.write_constraints(context) + osm.constraints(context)
+    return "\n".join([land.GRID, constraints, land.write_attractors(context)])
 
 
 @national

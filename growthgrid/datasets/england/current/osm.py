@@ -3,6 +3,7 @@
 import warnings
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyogrio
 from geopandas import GeoDataFrame
@@ -74,6 +75,7 @@ def prepare(context: Current) -> str:
     points = _read(context.osm, "points", bounds, wanted)
     _check_cover(context, zones, lines)
 
+    areas = areas.iloc[np.unique(areas.sindex.query(zones.geometry, predicate="intersects")[1])]
     water = _having(areas, _WATER)
     railways = _having(lines, _RAILWAYS)
     layers = {
