@@ -1,6 +1,7 @@
 """Water, green space, roads, railways and place names from a user's OpenStreetMap extract."""
 
 import warnings
+from contextlib import nullcontext as gdal_path
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,6 @@ from geopandas import GeoDataFrame
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from geodata.errors import InputError, listed, warn
-from contextlib import nullcontext as gdal_path
 from geodata.vectors import read_vector, write_vector
 from growthgrid.datasets.england.boundaries import CRS
 from growthgrid.datasets.england.current.context import Current
@@ -118,7 +118,7 @@ def _read(path: Path, layer: str, bounds: Bounds, where: str) -> GeoDataFrame:
 
 def _where(*layers: dict[str, list[str]]) -> str:
     return " OR ".join(
-        f"\"{tag}\" IN ({', '.join(map(repr, values))})"
+        f'"{tag}" IN ({", ".join(map(repr, values))})'
         for tags in layers
         for tag, values in tags.items()
     )
@@ -142,6 +142,10 @@ def _check_cover(context: Current, zones: GeoDataFrame, roads: GeoDataFrame) -> 
             f"covers {listed((context.names[area] for area in context.focus), 4)}."
         )
     if not reached.all():
-        missed = f"{(~reached).sum()} of the {len(zones)} zones ({listed(zones['name'][~reached], 3)})"
+        missed = (
+            f"{(~reached).sum()} of the {len(zones)} zones ({listed(zones['name'][~reached], 3)})"
+        )
         context.notes.append(f"The map extract does not reach {missed}: lakes there are unknown.")
-        warn(f"{context.osm}: does not reach {missed}. To close their lakes, give a larger extract.")
+        warn(
+            f"{context.osm}: does not reach {missed}. To close their lakes, give a larger extract."
+        )

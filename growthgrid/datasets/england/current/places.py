@@ -23,12 +23,18 @@ KINDS = (
     *("former county", "former council", "outside"),
 )
 _LAYERS = {"mcty": "metropolitan county", "cauth": "combined authority", "cty": "former county"}
-#: Counties that had lost their councils before the published lists begin.
-_OLD_COUNTIES = {
-    "Bedfordshire": "E06000032 E06000055 E06000056",
-    "Berkshire": "E06000036 E06000037 E06000038 E06000039 E06000040 E06000041",
-    "Cheshire": "E06000006 E06000007 E06000049 E06000050",
-}
+#: Counties and codes that had gone before the published lists begin: code, name and councils.
+_OLD_COUNTIES = [
+    ("E10000001", "Bedfordshire", "E06000055 E06000056"),
+    ("Berkshire", "Berkshire", "E06000036 E06000037 E06000038 E06000039 E06000040 E06000041"),
+    ("E10000004", "Cheshire", "E06000049 E06000050"),
+    ("E10000005", "Cornwall and the Isles of Scilly", "E06000052 E06000053"),
+    ("E10000010", "County Durham", "E06000047"),
+    ("E10000022", "Northumberland", "E06000057"),
+    ("E10000026", "Shropshire", "E06000051"),
+    ("E10000033", "Wiltshire", "E06000054"),
+    ("E11000004", "Tyne and Wear", "E08000021 E08000022 E08000023 E08000024 E08000037"),
+]
 _ALSO_CALLED = {
     "greater london": "london",
     "hull": "kingston upon hull",
@@ -105,7 +111,7 @@ def _by_name(word: str, table: pd.DataFrame, names: pd.Series) -> pd.DataFrame:
     proper = dict(zip(names[english][::-1], table["name"][english][::-1], strict=True))
     holding = sorted(name for name in proper if plain and f" {plain} " in f" {name} ")
     close = dict.fromkeys(holding + difflib.get_close_matches(plain, proper, n=3, cutoff=0.7))
-    offer = " or ".join(f"'{proper[name]}'" for name in list(close)[:5])
+    offer = " or ".join(repr(proper[name]) for name in list(close)[:5])
     raise InputError(
         f"'{word}' is not an English council, county or region. "
         + (f"Did you mean {offer}?" if offer else "For a town, name its council. " + _ELSEWHERE)
@@ -140,7 +146,7 @@ def _gazetteer(context: Context) -> pd.DataFrame:
     rows = [(code, context.names[code], "council", code) for code in context.areas]
     rows += [(r.LADCD, r.LADNM, "former council", r.area) for r in english.itertuples()]
     rows += [(old, old, "former council", new) for old, new in MERGED_IN_2009.items()]
-    rows += [("", name, "former county", areas) for name, areas in _OLD_COUNTIES.items()]
+    rows += [(code, name, "former county", areas) for code, name, areas in _OLD_COUNTIES]
     counties = english[english["UTLACD"].str.startswith("E10")]
     for kind, prefix, among in (
         ("country", "CTRY", english),

@@ -87,6 +87,10 @@ def write_study(
         for done, part in enumerate(PARTS):
             step(f"Preparing {part.__name__.rpartition('.')[2]}", done, len(PARTS))
             sections.append(part.prepare(context).strip())
-        top = heading(listed(asked, 4), context, published.credits(files) + [osm.CREDIT] * bool(extract))
-        (staging / STUDY).write_text("\n\n".join([top, *filter(None, sections)]) + "\n", encoding="utf-8")
+        top = heading(
+            listed(asked, 4), context, published.credits(files) + [osm.CREDIT] * bool(extract)
+        )
+        (staging / STUDY).write_text(
+            "\n\n".join([top, *filter(None, sections)]) + "\n", encoding="utf-8"
+        )
     return folder / STUDY, sorted(context.names[code] for code in chosen)
