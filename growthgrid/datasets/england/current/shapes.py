@@ -31,9 +31,9 @@ WARD_NOTE = (
 def prepare(context: Current) -> str:
     """Write areas.gpkg, zones.gpkg and lookup.csv."""
     if context.zoning == "msoa":
-        outlines = _msoas(context)[["zone", "geometry"]]
+        outlines = msoas(context)[["zone", "geometry"]]
     else:
-        outlines = _lsoas(context).merge(context.lsoas["zone"].reset_index())[["zone", "geometry"]]
+        outlines = lsoas(context).merge(context.lsoas["zone"].reset_index())[["zone", "geometry"]]
     if context.zoning == "ward":
         outlines = boundaries.joined(outlines, "zone")
         context.notes.append(WARD_NOTE)
@@ -51,11 +51,12 @@ def prepare(context: Current) -> str:
 @national
 def areas(context: Context) -> GeoDataFrame:
     """England's councils and the other nations: `area, name, geometry`."""
-    return boundaries.area_shapes(context, _msoas(context))
+    return boundaries.area_shapes(context, msoas(context))
 
 
 @national
-def _msoas(context: Context) -> GeoDataFrame:
+def msoas(context: Context) -> GeoDataFrame:
+    """England's MSOAs of 2021: `zone, geometry, area`."""
     with collect_warnings():  # A few published shapes are invalid; the study's notes say so.
         msoas = read_polygons(context.path(f"{MSOAS}.shp"), "zone", crs=CRS)
     area = output_areas(context).groupby("msoa")["area"].first().rename_axis("zone")
@@ -63,7 +64,8 @@ def _msoas(context: Context) -> GeoDataFrame:
 
 
 @national
-def _lsoas(context: Context) -> GeoDataFrame:
+def lsoas(context: Context) -> GeoDataFrame:
+    """England's LSOAs of 2021: `lsoa, geometry`."""
     table = read_r_table(context.path(LSOAS))
     table = table[table["lsoa21_code"].str.startswith("E")]
     outlines = GeoDataFrame(
