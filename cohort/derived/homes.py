@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,22 @@ STUDENT_TYPE = "student households"
 UNOCCUPIED = ("vacancy", "second_homes", "holiday_homes")
 
 
+@dataclass(frozen=True, eq=False)
+class Formation(Forecast):
+    """A forecast of households, with the people who live in them and the ages of their heads."""
+
+    #: All but communal residents.
+    residents: Residents = field(default_factory=Residents)
+    #: The total's offset by (year, area, age). None for membership rates, which have no heads.
+    offset_by_age: Floats | None = None
+
+    def by_age(self, people: Floats) -> Floats | None:
+        """Households by (year, area, age of head), for people indexed (year, area, sex, age)."""
+        if self.offset_by_age is None:
+            return None
+        return np.einsum("yasx,yasx->yax", self.total.rates, people) + self.offset_by_age
+
+
 def households(
     basis: Basis,
     rates: pd.DataFrame,
@@ -27,14 +44,14 @@ def households(
     students: pd.DataFrame | None = None,
     settings: HouseholdSettings | None = None,
     names: Mapping[str, object] | None = None,
-) -> Forecast:
+) -> Formation:
     """Households = sum of (people - communal residents - students) x rate, + student households.
 
     `rates` has `rate` and any of `area, year, sex, age, status, type`. They are headship rates,
     unless `sizes` (`type, size`) is given: then they are membership rates, and each type's
     members are divided by its size. `status` (`status, rate`) splits people by relationship
-    status. `communal` and `students` have `area, age, population`. `names` says what messages
-    should call each of these tables.
+    status. `communal` and `students` have `area, age, population`, and students may be in
+    several of `group`. `names` says what messages should call each of these tables.
 
     >>> basis = Basis(pd.Index(["A"]), range(2020, 2021), np.full((1, 2, 91), 10.0))
     >>> rates = pd.DataFrame({"age": ["20-59", "60+"], "rate": [0.5, 0.6]})
@@ -63,20 +80,26 @@ def households(
     studying: Floats | None = None
     if students is not None:
         with reading("students"):
-            studying = student_numbers(students, basis, settings)
+            studying, formed_apart = student_numbers(students, basis, settings)
             left_out = basis.people * (1 - private.share) + private.fixed + studying
             refuse_excess(left_out[0], basis, "students and communal residents")
+    shape = len(basis.years), *basis.people.shape
+    offsets = np.zeros((*shape[:2], basis.ages))
     for state, kind in formed.labels:
         people = residents[state]
         if studying is not None:
             people = Residents(people.share, people.fixed + studying * shares[state])
-        part = people.measure(formed.by_age(state, kind) / size[kind], basis)
+        each = formed.by_age(state, kind) / size[kind]
+        part = people.measure(each, basis)
+        if np.any(people.fixed):
+            offsets -= np.broadcast_to(each * people.fixed, shape).sum(axis=2)
         types[kind] = types[kind] + part if kind in types else part
     if studying is not None:
-        formed_apart = studying.sum(axis=(2, 3)) / settings.student_household_size
-        no_rates = np.broadcast_to(0.0, studying.shape)
-        types[STUDENT_TYPE] = Measure(basis.areas, basis.years, no_rates, formed_apart)
-    return Forecast.from_types(types, unnamed="other households")
+        offsets += formed_apart.sum(axis=2)
+        no_rates, apart = np.broadcast_to(0.0, shape), formed_apart.sum(axis=(2, 3))
+        types[STUDENT_TYPE] = Measure(basis.areas, basis.years, no_rates, apart)
+    whole = Forecast.from_types(types, unnamed="other households")
+    return Formation(whole.total, whole.types, private, offsets if sizes is None else None)
 
 
 def dwellings(
@@ -131,7 +154,10 @@ def _status_shares(
     states = {state for state, _ in formed.labels}
     if status is None:
         if states != {""}:
-            raise InputError("The rates are by `status`: give the share of people in each.")
+            raise InputError(
+                "The rates are by `status`: give the share of people in each, or their number "
+                "(for DCLG rates, its file of the household population)."
+            )
         return {"": 1.0}
     need_columns(status, "status")
     split = schedule(status, basis, settings, by=("status",), to_top=True, whole=True)

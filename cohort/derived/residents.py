@@ -10,7 +10,7 @@ from cohort.derived.layout import spread_counts
 from cohort.derived.measure import Measure
 from cohort.derived.settings import HouseholdSettings
 from geodata.arithmetic import ratio
-from geodata.errors import InputError
+from geodata.errors import InputError, listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +19,10 @@ class Residents:
 
     share: Floats | float = 1.0
     fixed: Floats | float = 0.0
+
+    def of(self, people: Floats) -> Floats:
+        """Their number by (year, area), for people indexed (year, area, sex, age)."""
+        return np.maximum(people * self.share - self.fixed, 0).sum(axis=(2, 3))
 
     def measure(self, rates: Floats, basis: Basis) -> Measure:
         """The rates applied to these people."""
@@ -43,11 +47,39 @@ def outside_communal(
     return Residents(1 - share * old, counts * ~old)
 
 
-def student_numbers(students: pd.DataFrame, basis: Basis, settings: HouseholdSettings) -> Floats:
-    """Students by (year, area, sex, age), growing at their own rate after the table's last year."""
-    given, counts = spread_counts(students, "population", basis)
-    growth = (1 + settings.student_growth) ** np.maximum(np.array(basis.years) - given[-1], 0)
-    return interpolated(counts, given, basis.years) * growth[:, None, None, None]
+def student_numbers(
+    students: pd.DataFrame, basis: Basis, settings: HouseholdSettings
+) -> tuple[Floats, Floats]:
+    """Students, and the households that they form, by (year, area, sex, age).
+
+    Each `group` grows at its own rate after its last year in the table.
+    """
+    labels = students.get("group", pd.Series("", students.index)).fillna("")
+    growth = _by_group("student_growth", settings, set(labels))
+    size = _by_group("student_household_size", settings, set(labels))
+    people, formed = np.zeros((2, len(basis.years), *basis.people.shape))
+    modelled = students["area"].isin(basis.areas) if "area" in students else None
+    if modelled is not None and modelled.any():
+        students = students[modelled]
+    for group, rows in students.groupby(labels):
+        given, counts = spread_counts(rows, "population", basis)
+        grown = (1 + growth[group]) ** np.maximum(np.array(basis.years) - given[-1], 0)
+        counts = interpolated(counts, given, basis.years) * grown[:, None, None, None]
+        people += counts
+        formed += counts / size[group]
+    return people, formed
+
+
+def _by_group(key: str, settings: HouseholdSettings, groups: set[str]) -> dict[str, float]:
+    figures = getattr(settings, key)
+    if not isinstance(figures, dict):
+        return dict.fromkeys(groups, figures)
+    if set(figures) != groups:
+        raise InputError(
+            f"`{key}` is for {listed(sorted(figures))}, and the table has "
+            f"{listed(sorted(groups - {''})) or 'no `group` column'}: use the same groups in both."
+        )
+    return figures
 
 
 def refuse_excess(counts: Floats, basis: Basis, who: str) -> None:

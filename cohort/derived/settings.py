@@ -1,11 +1,14 @@
 """The assumptions behind households, dwellings, workers and jobs."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from cohort.communal import CommunalRule
 from geodata.settings import Settings, setting
+
+Size = Annotated[float, Field(ge=1)]
+Growth = Annotated[float, Field(gt=-1, le=1)]
 
 
 class RateTrend(Settings):
@@ -28,20 +31,18 @@ class RateTrend(Settings):
 class HouseholdSettings(RateTrend, CommunalRule):
     """How people form households, and households fill dwellings."""
 
-    student_household_size: float = setting(
+    student_household_size: Size | dict[str, Size] = setting(
         3.0,
-        "Students in each student household.",
+        "Students in each student household: one figure, or one for each `group` of students.",
         unit="people",
         reason="A round figure between a couple's flat and a shared house; set the local one.",
-        ge=1,
     )
-    student_growth: float = setting(
+    student_growth: Growth | dict[str, Growth] = setting(
         0.0,
-        "Growth in students after the last year in their table.",
+        "Growth in students after the last year in their table: one figure, or one for each "
+        "`group`, as `{ imported = 0.02, local = 0.05 }`.",
         unit="share a year",
         reason="Numbers follow universities' plans, not demography.",
-        gt=-1,
-        le=1,
     )
     vacancy: float = setting(
         0.03,

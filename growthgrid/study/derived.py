@@ -51,7 +51,14 @@ class Households(HouseholdSettings):
     """Households and dwellings. Give either `headship` or `membership`."""
 
     headship: Source | None = setting(
-        None, f"Share of residents who head a household: `rate`, {_BY}, `status` and `type`."
+        None,
+        f"Share of residents who head a household: `rate`, {_BY}, `status` and `type`. Or counts "
+        "of `households` by `area` and `age` of head, as in the ONS household workbook.",
+    )
+    formed_from: Source | None = setting(
+        None,
+        "The population that counts in `headship` or `communal` belong to, such as the official "
+        "projection behind them. Else the history, for the years that it has.",
     )
     membership: Source | None = setting(
         None, f"Share of residents who live in each type of household: `type, rate`, {_BY}."
@@ -60,15 +67,19 @@ class Households(HouseholdSettings):
         None, "People per household, for `membership`: `type, size`, and any of `area, year`."
     )
     status: Source | None = setting(
-        None, f"Share of people in each relationship status: `status, rate`, {_BY}."
+        None,
+        f"Share of people in each relationship status: `status, rate`, {_BY}. Or counts of the "
+        "`population` in households, as the DCLG published.",
     )
     communal: Source | None = setting(
-        None, "Communal residents: `area, age, population`, and any of `year, sex, status`."
+        None,
+        "Communal residents: `area, age, population`, and any of `year, sex, status`. Or each "
+        "area's total of people in households, as in the ONS household workbook.",
     )
     students: Source | None = setting(
         None,
         "Students in student households, who are projected apart: `area, age, population`, "
-        "and any of `year, sex`.",
+        "and any of `year, sex, group`.",
     )
     local_rates: Source | None = setting(
         None,

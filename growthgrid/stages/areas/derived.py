@@ -9,14 +9,15 @@ import pandas as pd
 
 from cohort.derived.basis import Basis
 from cohort.derived.forecasts import forecast, jobs, labour_force
-from cohort.derived.homes import UNOCCUPIED, dwellings, households
+from cohort.derived.homes import UNOCCUPIED, Formation, dwellings, households
 from cohort.derived.measure import Forecast, Measure
 from geodata.errors import InputError, Problems, listed, located, warn
 from geodata.source import Source
 from growthgrid.stages.areas import official, standard_method
+from growthgrid.stages.areas.household_files import HouseholdFiles
 from growthgrid.stages.areas.household_types import COMMON_TYPES
 from growthgrid.stages.areas.published import Place, published_places
-from growthgrid.stages.areas.rate_files import BY_PERSON, read_base, read_counts, read_rates
+from growthgrid.stages.areas.rate_files import BY_PERSON, read_base, read_rates
 from growthgrid.stages.reuse import reused
 
 if TYPE_CHECKING:
@@ -49,6 +50,8 @@ class DerivedInputs:
     round_to: int = 0
     #: Homes a year by the standard method, by area.
     standard_need: pd.Series | None = None
+    #: The households before any scaling, with who lives in them and who heads them.
+    formation: Formation | None = None
 
 
 def load(study: Study, geography: Geography, population: PopulationInputs) -> DerivedInputs:
@@ -61,6 +64,7 @@ def load(study: Study, geography: Geography, population: PopulationInputs) -> De
         study.outputs.round_to,
         geography,
         Basis(population.areas, study.years, population.base),
+        population.history,
     )
 
 
@@ -73,11 +77,13 @@ def _load(
     round_to: int,
     geography: Geography,
     basis: Basis,
+    history: pd.DataFrame,
 ) -> DerivedInputs:
     problems, inputs = Problems(), DerivedInputs()
+    files = HouseholdFiles(homes, geography, basis, history) if homes else None
     with problems:
-        if homes is not None:
-            inputs = _housing(homes, published, geography, basis)
+        if files is not None:
+            inputs = _housing(files, published)
         elif published is not None:
             raise InputError(
                 "official.households: needs rates by age to carry it to other populations: "
@@ -88,7 +94,7 @@ def _load(
         measures |= _work(labour, geography, basis) if labour else {}
     for name, section in own.items():
         with problems:
-            forecasts[name] = _own(name, section, homes, geography, basis)
+            forecasts[name] = _own(name, section, files, geography, basis)
             measures[name] = forecasts[name].total
     problems.raise_any()
     places = published_places(geography, basis.areas)
@@ -97,14 +103,13 @@ def _load(
     )
 
 
-def _housing(
-    section: Households, published: Official | None, geography: Geography, basis: Basis
-) -> DerivedInputs:
+def _housing(files: HouseholdFiles, published: Official | None) -> DerivedInputs:
+    section, geography, basis = files.section, files.geography, files.basis
     if unknown := sorted(set(section.common_types.values()) - set(COMMON_TYPES)):
         raise InputError(
             f"households.common_types: {listed(unknown)} must be one of {listed(COMMON_TYPES)}."
         )
-    formed = _households(section, geography, basis)
+    formed = _households(files)
     total, types = formed.total, None
     if published is not None:
         projection = official.households(published, geography, basis)
@@ -127,32 +132,20 @@ def _housing(
         types,
         section.common_types,
         standard_need=need,
+        formation=formed,
     )
 
 
-def _households(section: Households, geography: Geography, basis: Basis) -> Forecast:
+def _households(files: HouseholdFiles) -> Formation:
+    section, basis, found = files.section, files.basis, files.tables()
     sources = {key: getattr(section, key) for key in ("sizes", "status", "communal", "students")}
     sources["rates"] = section.headship or section.membership
-    found, problems = {}, Problems()
-    for key, source in sources.items():
-        if source is not None:
-            with problems:
-                found[key] = _household_table(key, source, geography)
-    problems.raise_any()
     names = {key: source or f"households.{key}" for key, source in sources.items()}
     formed = households(basis, found.pop("rates"), **found, settings=section, names=names)
     communal = found.get("communal")
     if communal is not None and (none := basis.areas.difference(communal["area"].unique())).size:
         warn(f"{section.communal}: has nothing for {listed(none)}, so all there are in households.")
     return formed
-
-
-def _household_table(key: str, source: Source, geography: Geography) -> pd.DataFrame:
-    if key == "sizes":
-        return read_rates(source, ["size"], geography, ["year", "type"])
-    if key in ("communal", "students"):
-        return read_counts(source, "population", geography, [*BY_PERSON, "status"])
-    return read_rates(source, ["rate"], geography, [*BY_PERSON, "status", "type"])
 
 
 def _local(source: Source | None, columns: list[str], geography: Geography) -> pd.DataFrame | None:
@@ -171,17 +164,17 @@ def _work(section: Labour, geography: Geography, basis: Basis) -> dict[str, Meas
 
 
 def _own(
-    name: str, section: Derived, homes: Households | None, geography: Geography, basis: Basis
+    name: str, section: Derived, files: HouseholdFiles | None, geography: Geography, basis: Basis
 ) -> Forecast:
     if name in TAKEN:
         raise InputError(f"derived.{name}: that is the name of another result: choose another.")
-    communal = None
+    communal, homes = None, files.section if files else None
     if section.household_residents:
-        if homes is None or homes.communal is None:
+        if files is None or files.communal is None:
             raise InputError(
                 f"derived.{name}: `household_residents` needs `households.communal`: add it."
             )
-        communal = _household_table("communal", homes.communal, geography)
+        communal = files.communal
     with located(section.rates or f"derived.{name}"):
         if section.rates is None:
             rates = pd.DataFrame(section.by_age.items(), columns=["age", "rate"])
