@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-from geodata.download import Pinned, Step
+from geodata.download import Step
 from growthgrid.datasets.arc import inputs as arc
 from growthgrid.datasets.arc import scenarios
 from growthgrid.datasets.england import (
@@ -18,7 +18,6 @@ from growthgrid.datasets.england import (
     zones,
 )
 from growthgrid.datasets.england.published import Published
-from growthgrid.datasets.england.registry import registry
 from growthgrid.datasets.folder import STUDY, study_folder
 from growthgrid.datasets.heading import heading
 
@@ -48,10 +47,9 @@ description = "Recent trends go on. The green belt is closed."
 """
 
 
-def needed_files() -> list[Pinned]:
+def needed_files() -> list[str]:
     """The published files that the examples read."""
-    pinned, parts = registry(), (context, *PARTS, scenarios)
-    return [pinned[name] for name in sorted({n for part in parts for n in part.FILES})]
+    return sorted({name for part in (context, *PARTS, scenarios) for name in part.FILES})
 
 
 def write_example(
@@ -66,7 +64,7 @@ def write_example(
 
     The published files are taken from `data`, or else downloaded. Either way they are checked.
     """
-    published, files = Published(data, step), [file.name for file in needed_files()]
+    published, files = Published(data, step), needed_files()
     with study_folder(folder, force=force) as staging:
         published.get(files)
         notes = NOTES + ARC_NOTES if name == "arc" else NOTES

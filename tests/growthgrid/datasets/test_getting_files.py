@@ -10,6 +10,7 @@ import pytest
 
 from geodata import download
 from growthgrid.datasets import examples as real
+from growthgrid.datasets.england import published
 
 NAME, BODY = "tables/homes (2019).csv", b"area,homes\nA,100\n"
 
@@ -39,7 +40,8 @@ def server(monkeypatch, tmp_path):
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         url = f"http://127.0.0.1:{server.server_port}/homes.csv"
         pinned = download.Pinned(NAME, url, hashlib.sha256(BODY).hexdigest(), "Invented")
-        monkeypatch.setattr(real, "needed_files", lambda: [pinned])
+        monkeypatch.setattr(real, "needed_files", lambda: [NAME])
+        monkeypatch.setattr(published, "registry", lambda: {NAME: pinned})
         part = ModuleType("homes")
         part.prepare = prepare
         monkeypatch.setattr(real, "PARTS", [part])

@@ -10,13 +10,15 @@ from geodata.rasters import read_grid, read_raster
 from geodata.vectors import read_vector
 from growthgrid.datasets.arc.inputs import areas as arc_areas
 from growthgrid.datasets.england.context import Context
+from growthgrid.datasets.england.current import study
 from growthgrid.datasets.england.registry import registry
 from growthgrid.datasets.examples import needed_files
 
 
 def test_the_registry_pins_just_the_files_that_are_read():
-    assert sorted(registry()) == [file.name for file in needed_files()]
-    for file in needed_files():
+    current = {name for zoning in ("msoa", "lsoa", "ward") for name in study.needed_files(zoning)}
+    assert set(registry()) == current | set(needed_files())
+    for file in registry().values():
         assert re.fullmatch(r"https://\S+/[0-9a-f]{40}/\S+", file.url)
         assert re.fullmatch(r"[0-9a-f]{64}", file.sha256)
         assert file.credit

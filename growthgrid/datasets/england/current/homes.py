@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from growthgrid.datasets.england import households
+from growthgrid.datasets.england import households, migration
 from growthgrid.datasets.england.context import Context
 from growthgrid.datasets.england.current import census
 from growthgrid.datasets.england.current.context import BASE_YEAR, CENSUS, Current
@@ -40,6 +40,11 @@ NOTES = [
     "ratio. The government uses its own stock and the workplace-based ratio, so its figure "
     "differs, most where residents earn more than local jobs pay.",
 ]
+_SCILLY = "E06000053"
+_NO_RATIO = {
+    _SCILLY: "The Isles of Scilly have no affordability ratio, and take Cornwall's.",
+    "E09000001": "The City of London's affordability ratio is filled in for years that have none.",
+}
 
 
 def prepare(context: Current) -> str:
@@ -52,7 +57,9 @@ def prepare(context: Current) -> str:
         affordability=_affordability(context),
         homes_built=households.homes_built(context, BUILDING_YEARS),
     )
-    context.notes.extend(NOTES)
+    context.notes.extend(
+        [*NOTES, *(_NO_RATIO[area] for area in _NO_RATIO if area in context.focus)]
+    )
     return SECTION
 
 
@@ -111,5 +118,10 @@ def _affordability(context: Context) -> pd.DataFrame:
             "ratio": table["observation"],
         }
     )
-    wanted = table["area"].isin(context.areas) & table["year"].isin(BUILDING_YEARS)
-    return table[wanted].dropna().sort_values(["area", "year"], ignore_index=True)
+    table = table[table["area"].isin(context.areas) & table["year"].isin(BUILDING_YEARS)]
+    ratios = table.pivot(index="year", columns="area", values="ratio").reindex(
+        columns=context.areas
+    )
+    ratios = ratios.interpolate(limit_direction="both").round(2)
+    ratios[_SCILLY] = ratios[migration.COUNTED_IN[_SCILLY]]
+    return ratios.unstack().rename("ratio").reset_index()

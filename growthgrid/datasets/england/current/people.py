@@ -47,7 +47,7 @@ NOTES = [
 def prepare(context: Current) -> str:
     """Write the inputs of [population]."""
     context.write(
-        population=history(context).query("year >= @FIRST_YEAR"),
+        population=_ages_across(context),
         components=_components(context),
         schedules=_schedules(context),
         flows=_flows(context),
@@ -84,6 +84,15 @@ def totals(context: Context) -> pd.DataFrame:
     """People by area, with a column for each year."""
     table = history(context).groupby(["area", "year"])["population"].sum().unstack()
     return table.rename(columns=str)
+
+
+@national
+def _ages_across(context: Context) -> pd.DataFrame:
+    """The years that a study needs, laid out as the ONS does."""
+    table = history(context).query("year >= @FIRST_YEAR")
+    wide = table.pivot(index=["area", "year", "sex"], columns="age", values="population")
+    top = population.TOP_AGE
+    return wide.rename(columns=lambda age: f"{top}+" if age == top else str(age)).reset_index()
 
 
 def _sheets(context: Context, year: int, names: list[str]) -> list[pd.DataFrame]:

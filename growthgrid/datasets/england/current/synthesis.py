@@ -33,7 +33,7 @@ _TABLES: dict[str, tuple[str, dict[str, list[int]]]] = {
             "other": [9],
         },
     ),
-    "bedrooms": ("ts050", {"1": [2], "2": [3], "3": [4], "4+": [5]}),
+    "bedrooms": ("ts050", {"one": [2], "two": [3], "three": [4], "four_or_more": [5]}),
 }
 _PATH = "census2021/oa/{}.parquet"
 ETHNICITY = {level: f"census2021/ethnicity21_{level}21.rda" for level in ("msoa", "lsoa")}
