@@ -1,3 +1,4 @@
+import functools
 import os
 import shutil
 from pathlib import Path
@@ -70,6 +71,26 @@ def arc_study(data, tmp_path_factory):
     folder = tmp_path_factory.mktemp("arc")
     assert main(["example", "arc", str(folder), "--from", str(data)]) == 0
     return folder / "study.toml"
+
+
+@pytest.fixture(scope="session")
+def new_study(data, tmp_path_factory):
+    """`new_study("--area", "Rutland")` is a study file from `growthgrid new`. Do not change it.
+
+    The national tables are prepared once, in GROWTHGRID_CACHE if that is set.
+    """
+    kept = os.environ.get("GROWTHGRID_CACHE") or tmp_path_factory.mktemp("cache")
+
+    @functools.cache
+    def make(*flags):
+        folder = tmp_path_factory.mktemp("new")
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("GROWTHGRID_CACHE", str(kept))
+            assert main(["new", str(folder), *map(str, flags), "--from", str(data)]) == 0
+        return folder / "study.toml"
+
+    make.cache = Path(kept)
+    return make
 
 
 @pytest.fixture(scope="session")

@@ -77,7 +77,9 @@ class Axes:
 
     def members(self, name: str) -> Array:
         """The positions of an area, or of a group's areas."""
-        codes = [name] if name in self.areas else list(dict.fromkeys(self.groups.get(name, [name])))
+        if name in self.areas:
+            return np.array([self.areas.get_loc(name)])
+        codes = list(dict.fromkeys(self.groups.get(name, [name])))
         found = self.areas.get_indexer(codes)
         if (found < 0).any():
             unknown = listed(code for code, at in zip(codes, found, strict=True) if at < 0)
