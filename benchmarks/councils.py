@@ -50,8 +50,8 @@ def report(found: pd.DataFrame) -> None:
     share = (found["unplaced"] / found["growth"]).fillna(0).sort_values(ascending=False)
     worst = ", ".join(f"{name} ({one:.0%})" for name, one in share[share > 0.1].head(8).items())
     print(
-        f"**{len(found) - len(failed)} of {len(found)}** councils build with `growthgrid new`, pass "
-        f"`check` and run their baseline to 2045. They leave "
+        f"**{len(found) - len(failed)} of {len(found)}** councils build with `growthgrid new`, "
+        f"pass `check` and run their baseline to 2045. They leave "
         f"**{found['unplaced'].sum() / found['growth'].sum():.1%}** of their zones' growth "
         f"unplaced. {(share > 0.1).sum()} leave over a tenth"
         + (f", led by {worst}.\n" if worst else ".\n")

@@ -26,7 +26,10 @@ balancing.homes = [{{ standard_method = true }}]
 # register, or a map of outlines, can stand in its place.
 # [scenarios.local-plan]
 # title = "Local plan"
-# balancing.homes = [{{ file = "inputs/trajectory.csv" }}]
+# balancing.homes = [
+#     {{ file = "inputs/homes_built.csv", extend = ["2019-20", "2023-24"] }},
+#     {{ file = "inputs/trajectory.csv" }}, # holds for the areas and years that it has
+# ]
 # sites.allocations = {{ file = "inputs/sites.csv" }}
 """
 
