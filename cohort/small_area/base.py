@@ -31,6 +31,8 @@ class Base:
     people: Floats
     #: Those of `people` who live in communal establishments, if known.
     communal: Floats | None = None
+    #: The share of each zone that is new in the ten years to the base year, if known.
+    grown: Floats | None = None
 
     @property
     def codes(self) -> pd.Index:

@@ -13,6 +13,8 @@ from geodata.arithmetic import ratio
 
 _TOLERANCE = 1e-10
 _MOST_ROUNDS = 300
+#: People per home further than this factor from the area's are halls or empty homes, not families.
+_MOST_UNLIKE = 2
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,9 @@ class _Change:
     #: (year, year built): the occupancy of new homes. With a last axis of age: their age mix.
     occupancy: Floats
     age_mix: Floats
+    #: (year): the power of `ageing`, which is 0 until the base year has passed.
+    ageing: Floats
+    local_size: float
 
 
 def project_zones(
@@ -51,7 +56,8 @@ def project_zones(
         held = _held(fixed, people, total, special[rows], settings) if fixed.any() else None
         free = total if held is None else np.maximum(total - held.sum(1), 0)
         homes = None if dwellings is None or settings.method == "shares" else dwellings[:, rows]
-        seed = _seed(people - fixed, free, homes, change)
+        start = free[years == base.year].sum(0) if base.year in years else (people - fixed).sum(0)
+        seed = _seed(people - fixed, start, free, homes, change)
         fitted = _fit(seed, free)
         result[:, rows] = fitted if held is None else fitted + held
         if settings.whole_numbers:
@@ -84,6 +90,8 @@ def _change(elapsed: NDArray[np.intp], ages: int, settings: ZoneSettings) -> _Ch
         drift=np.outer(drift_years, by_age(settings.life_cycle if active else {}, ages, 0)),
         occupancy=(standing >= 0) * (1 + (settings.new_occupancy - 1) * fresh),
         age_mix=by_age(settings.new_build, ages, 1) ** fresh[:, :, None],
+        ageing=(elapsed > 0) * (settings.ageing if active else 0.0),
+        local_size=settings.local_size,
     )
 
 
@@ -97,8 +105,13 @@ def _held(
     return held * np.minimum(ratio(total, held.sum(1)), 1)[:, None]
 
 
-def _seed(people: Floats, total: Floats, homes: Floats | None, change: _Change) -> Floats:
-    """A first guess (year, zone, sex, age), whose zone totals are the zones' weights."""
+def _seed(
+    people: Floats, start: Floats, total: Floats, homes: Floats | None, change: _Change
+) -> Floats:
+    """A first guess (year, zone, sex, age), whose zone totals are the zones' weights.
+
+    `start` and `total` are the area's people in the base year and in each year wanted.
+    """
     size = people.sum((1, 2))
     area = people.sum(0)
     share = np.where(area > 0, ratio(people, area), shares(size)[:, None, None])
@@ -108,13 +121,33 @@ def _seed(people: Floats, total: Floats, homes: Floats | None, change: _Change) 
     seed *= total[:, None]
     excess = shares(people.sum(1)) - shares(area.sum(0))
     weight = size * np.exp(change.drift @ excess.T)
+    if change.ageing.any():
+        weight *= _growth_by_age(share, start, total) ** change.ageing[:, None]
     if homes is not None:
         weight *= np.minimum(ratio(homes[change.elapsed], homes[0], 1), 1)
     seed *= ratio(weight, seed.sum((2, 3)))[:, :, None, None]
     if homes is not None:
-        people_each = ratio(size.sum(), homes[0, size > 0].sum()) or 1.0
-        seed += _in_new_homes(homes, total, change) * people_each
+        each = _people_per_home(size, homes[0], homes[change.elapsed], change.local_size)
+        seed += _in_new_homes(homes, total, change) * each[:, :, None, None]
     return seed
+
+
+def _growth_by_age(share: Floats, start: Floats, total: Floats) -> Floats:
+    """Each zone's growth (year, zone) over its area's, if it kept its share of each sex and age."""
+    flat = share.reshape(len(share), -1)
+    then, now = flat @ shares(start.ravel()), shares(total.reshape(len(total), -1)) @ flat.T
+    return ratio(now, then, 1)
+
+
+def _people_per_home(size: Floats, before: Floats, after: Floats, local_size: float) -> Floats:
+    """People in a mature new home (year, zone): between the area's mean and the zone's own.
+
+    The zone's own counts for less as new homes outnumber the old, so a new town is not sized by
+    the village or the campus that it was built beside.
+    """
+    mean = float(ratio(size.sum(), before[size > 0].sum())) or 1.0
+    own = np.clip(ratio(size, before * mean, 1), 1 / _MOST_UNLIKE, _MOST_UNLIKE)
+    return mean * own ** (local_size * np.minimum(ratio(before * (size > 0), after), 1))
 
 
 def _in_new_homes(homes: Floats, total: Floats, change: _Change) -> Floats:
@@ -129,7 +162,10 @@ def _in_new_homes(homes: Floats, total: Floats, change: _Change) -> Floats:
 
 
 def _fit(seed: Floats, total: Floats) -> Floats:
-    """Iterative proportional fitting, all years at once. It ends on the area's margin."""
+    """Iterative proportional fitting, which ends on the area's margin.
+
+    The years are fitted side by side. Each stops when it fits, so that none depends on another.
+    """
     table = np.ascontiguousarray(seed).reshape(*seed.shape[:2], -1)
     columns = total.reshape(len(total), 1, -1)
     rows = shares(table.sum(2))[:, None] * columns.sum(2, keepdims=True)
@@ -137,13 +173,14 @@ def _fit(seed: Floats, total: Floats) -> Floats:
     if unseeded.any():
         table = np.where(unseeded, rows.transpose(0, 2, 1), table)
     across = table.transpose(0, 2, 1)
-    by_zone = np.ones(rows.shape)
+    by_zone, allowed = np.ones(rows.shape), _TOLERANCE * rows.max(2, keepdims=True)
     for _ in range(_MOST_ROUNDS):
         by_cell = ratio(columns, by_zone @ table)
         reached = by_cell @ across
-        if np.abs(reached * by_zone - rows).max() <= _TOLERANCE * rows.max():
+        fits = np.abs(reached * by_zone - rows).max(2, keepdims=True) <= allowed
+        if fits.all():
             break
-        by_zone = np.clip(ratio(rows, reached, 1), 1e-30, 1e30)
+        by_zone = np.where(fits, by_zone, np.clip(ratio(rows, reached, 1), 1e-30, 1e30))
     table *= by_zone.transpose(0, 2, 1)
     table *= ratio(columns, table.sum(1, keepdims=True))
     return table.reshape(seed.shape)

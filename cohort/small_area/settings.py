@@ -5,23 +5,11 @@ from typing import Annotated, Literal
 from pydantic import Field, field_validator
 
 from cohort.communal import CommunalRule
+from cohort.small_area.fitted import FITTED
 from geodata.ages import age_range
 from geodata.settings import setting
 
-_FITTED = "Fitted to 2011-2019 in half the districts of England and Wales."
-_LIFE_CYCLE = {"20-34": 0.03, "40-59": -0.085}
-_STAYING = {"0-15": 0.88, "16-29": 0.7, "30-44": 0.91, "45+": 0.97}
-_NEW_BUILD = {
-    "0-4": 2.0,
-    "5-9": 1.35,
-    "10-19": 0.95,
-    "20-34": 2.1,
-    "35-39": 1.45,
-    "40-49": 0.85,
-    "50-59": 0.5,
-    "60-69": 0.35,
-    "70+": 0.2,
-}
+_FITTED = "Fitted to England's censuses of 2001, 2011 and 2021."
 
 
 class ZoneSettings(CommunalRule):
@@ -42,36 +30,62 @@ class ZoneSettings(CommunalRule):
         ge=0,
         le=1,
     )
+    momentum: float = setting(
+        FITTED["momentum"],
+        "How far building follows a zone's own past growth. Its draw on homes with no site is "
+        "multiplied by 1 + this x the share of the zone that is new in the last ten years.",
+        unit="ratio",
+        reason=_FITTED,
+        ge=0,
+        le=100,
+    )
     new_occupancy: float = setting(
-        0.65,
-        "People in a home in its first year, against the area's mean.",
+        FITTED["new_occupancy"],
+        "People in a home in its first year, against those in a mature one.",
         unit="ratio",
         reason=_FITTED,
         gt=0,
         le=5,
     )
+    local_size: float = setting(
+        FITTED["local_size"],
+        "How far new homes hold as many people as their zone's homes do (1), not their area's (0).",
+        unit="share",
+        reason=_FITTED,
+        ge=0,
+        le=1,
+    )
     new_build: dict[str, Annotated[float, Field(gt=0, le=100)]] = setting(
-        _NEW_BUILD.copy,
+        FITTED["new_build"].copy,
         "How common each age band is in new homes, against the area. Ages left out have 1.",
         unit="ratio",
         reason=_FITTED,
     )
     life_cycle: dict[str, Annotated[float, Field(ge=-1, le=1)]] = setting(
-        _LIFE_CYCLE.copy,
+        FITTED["life_cycle"].copy,
         "Yearly growth in a zone's existing homes, per unit by which its share of an age band "
-        "exceeds the area's: young adults have children, and those of the middle-aged leave.",
+        "exceeds the area's: young families grow, and the children of the middle-aged leave.",
         unit="per year",
         reason=_FITTED,
     )
+    ageing: float = setting(
+        FITTED["ageing"],
+        "How far a zone's total follows its area's change in the ages that it holds: at 1, a zone "
+        "of students grows as fast as the area's students do.",
+        unit="share",
+        reason=_FITTED,
+        ge=0,
+        le=1,
+    )
     settling: float = setting(
         7.0,
-        "Half-life of all three of `new_occupancy`, `new_build` and `life_cycle`.",
+        "Half-life of `momentum`, `new_occupancy`, `new_build` and `life_cycle`.",
         unit="years",
         reason="An assumption: a new estate is close to ordinary after a generation.",
         gt=0,
     )
     staying: dict[str, Annotated[float, Field(ge=0, le=1)]] = setting(
-        _STAYING.copy,
+        FITTED["staying"].copy,
         "People of each age band who age in place. The others are replaced by people of the "
         "zone's base-year ages. Ages left out have 0.",
         unit="share a year",

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cohort.small_area.base import (
+    Base,
     Floats,
     age_bands,
     areas_of,
@@ -15,9 +16,11 @@ from cohort.small_area.base import (
     split_bands,
 )
 from cohort.small_area.homes import stock_by_year
+from cohort.small_area.past import stock_without_land, with_past
 from cohort.small_area.people import project_zones, whole_people
 from cohort.small_area.settings import ZoneSettings
 from cohort.tables.axes import SEXES
+from geodata.arithmetic import ratio
 from geodata.errors import InputError, listed, warn
 
 #: Zones are compared with their areas if the two tables come within this many years.
@@ -29,15 +32,35 @@ def downscale(
     areas: pd.DataFrame,
     dwellings: pd.DataFrame | None = None,
     *,
+    history: pd.DataFrame | None = None,
     communal: pd.DataFrame | None = None,
     settings: ZoneSettings | None = None,
 ) -> pd.DataFrame:
     """People by zone, in the years, sexes and ages of `areas`, and summing to them.
 
-    `zones` has `zone, area, year, sex, age, population` in any age bands; its last year is the
-    base. `areas` has the same but `zone`. `dwellings` is the stock by `zone` and `year`.
-    `communal` (`zone, sex, age, population`) is the part of the base that does not age or grow.
+    Parameters
+    ----------
+    zones
+        `zone, area, year, sex, age, population`, in any age bands. Its last year is the base, and
+        any earlier years give the zones' past growth.
+    areas
+        The same columns but `zone`.
+    dwellings
+        The stock by `zone` and `year`. Years before the base give recent building. With no year
+        after it, an area's homes grow with its people, most where its zones have grown before.
+    history
+        `zone, year, population`: totals of years before the base, such as an earlier census.
+    communal
+        `zone, sex, age, population`: the part of the base that does not age or grow.
+    settings
+        The assumptions; by default those fitted to England's censuses.
 
+    Returns
+    -------
+    A table of `zone, area, year, sex, age, population`.
+
+    Examples
+    --------
     >>> both = {"area": "A", "sex": "all", "age": "0+"}
     >>> zones = pd.DataFrame({**both, "zone": ["a", "b"], "year": 2020, "population": [10, 30]})
     >>> areas = pd.DataFrame({**both, "year": [2030], "population": [60]})
@@ -48,7 +71,7 @@ def downscale(
     if zones.empty or areas.empty:
         raise InputError("There are no people to downscale: a table has no rows.")
     base_year = int(zones["year"].max())
-    zones = zones[zones["year"] == base_year]
+    every_year, zones = zones, zones[zones["year"] == base_year]
     areas = _with_zones(areas, areas_of(zones))
     check_complete(areas, "area")
     codes, years = pd.Index(sorted(areas["area"].unique())), np.unique(areas["year"])
@@ -68,6 +91,11 @@ def downscale(
         base = base.with_communal(communal)
     span = range(base_year, max(years[-1], base_year) + 1)
     stock = None if dwellings is None else stock_by_year(dwellings, base, span, 1.0)
+    base = with_past(base, every_year, history, dwellings)
+    if dwellings is None or dwellings["year"].max() <= base_year:
+        now = base.housed.sum((1, 2)) if stock is None else stock[0]
+        growth = _growth(base, codes, years, counts.sum((2, 3)), span)
+        stock = stock_without_land(base, now, growth, settings)
     members = base.members()
     totals = {
         area: split_bands(counts[:, at], covers, base.people[members[area]].sum(0) + 1e-9)
@@ -88,6 +116,20 @@ def downscale(
     table.insert(1, "area", base.area_of.array.repeat(people[:, 0].size))
     table["population"] = people.swapaxes(0, 1).ravel()
     return table
+
+
+def _growth(
+    base: Base, codes: pd.Index, years: np.ndarray, totals: Floats, span: range
+) -> dict[str, Floats]:
+    """Each area's people in every year of `span` over the base year's, from totals (year, area)."""
+    later, growth = years > base.year, {}
+    for area, rows in base.members().items():
+        own = totals[:, codes.get_loc(area)]
+        start = own[years == base.year].sum() if base.year in years else base.people[rows].sum()
+        growth[area] = np.interp(
+            span, [base.year, *years[later]], [1, *ratio(own[later], start, 1)]
+        )
+    return growth
 
 
 def _age_count(*tables: pd.DataFrame) -> int:

@@ -27,6 +27,9 @@ def downscale(
     dwellings: Annotated[
         Path | None, typer.Option(help="The stock of dwellings by zone, in two or more years.")
     ] = None,
+    history: Annotated[
+        Path | None, typer.Option(help="People by zone in an earlier year, for past growth.")
+    ] = None,
     year: Annotated[
         int | None, typer.Option(help="The year of ZONES, if it does not state one.")
     ] = None,
@@ -48,9 +51,10 @@ def downscale(
     from geodata.readers import read_dwellings, read_population
     from geodata.source import Source
     from geodata.writing import refuse_overwrite, write_table
-    from growthgrid.stages.zones.files import read_communal, read_zones
+    from growthgrid.stages.zones.files import read_communal, read_zone_history, read_zones
 
-    refuse_overwrite(out, [zones, areas, dwellings, communal])
+    files = [zones, areas, dwellings, history, communal]
+    refuse_overwrite(out, files)
     problems = Problems()
     with problems, plain_file("population", takes_year=True):
         zone_table = read_zones(Source(file=zones, year=year))
@@ -60,15 +64,17 @@ def downscale(
             problems.add(f"{areas}: this has zones. Give the zones first and the areas second.")
     with problems, plain_file("dwellings"):
         stock = read_dwellings(dwellings) if dwellings else None
+    with problems, plain_file("population"):
+        earlier = read_zone_history(history) if history else None
     with problems:
         residents = read_communal(communal) if communal else None
     problems.raise_any()
     settings = small_area.ZoneSettings(
         method=method.value, special=special or [], whole_numbers=whole_numbers
     )
-    with located(", ".join(str(file) for file in (zones, areas, dwellings, communal) if file)):
+    with located(", ".join(str(file) for file in files if file)):
         table = small_area.downscale(
-            zone_table, area_table, stock, communal=residents, settings=settings
+            zone_table, area_table, stock, history=earlier, communal=residents, settings=settings
         )
     write_table(table, out)
     say(f"Wrote {table['zone'].nunique():,} zones, to {table['year'].max()}, in {out}")

@@ -13,9 +13,16 @@ class Zones(ZoneSettings):
         "People by `zone, area, year, sex, age`, in single ages or any bands. The year nearest "
         "the base year is fitted to the areas.",
     )
+    history: Source | None = setting(
+        None,
+        "People by `zone, year, population` in earlier years, such as the census before. With any "
+        "earlier years of `population` and `dwellings`, it gives the growth that `momentum` follows.",
+    )
     boundaries: Source | None = setting(None, "Zone shapes, with columns `zone` and `name`.")
     dwellings: Source | None = setting(
-        None, "The stock by `zone, year, dwellings`. Years after the base are a known trajectory."
+        None,
+        "The stock by `zone, year, dwellings`. Years before the base show recent building, and "
+        "years after it are a known trajectory.",
     )
     trajectory: Source | None = setting(
         None, "Homes completed in each year, by `zone, year, dwellings`; losses are negative."

@@ -54,15 +54,6 @@ def meters(path: Locate) -> pd.DataFrame:
     return pd.DataFrame(columns).rename_axis(index="zone", columns="year")
 
 
-def history(path: Locate) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Tidy people in 2011 and 2019, in the authorities of 2019, and meters as dwellings."""
-    later, area_of = estimates(path)
-    years = {2011: census_people(path), 2019: later}
-    people = pd.concat(tidy(wide, "population").assign(year=year) for year, wide in years.items())
-    people = people.assign(area=people["zone"].map(area_of)).reset_index(drop=True)
-    return people, tidy(meters(path).loc[later.index], "dwellings")
-
-
 def bulk_table(path: Locate, name: str) -> pd.DataFrame:
     """A Nomis bulk download, with its headings as published but for their common ending."""
     table = pd.read_csv(path(name), index_col="geography code").rename_axis("zone")

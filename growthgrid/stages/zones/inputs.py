@@ -17,13 +17,14 @@ from cohort.small_area.base import (
     refuse_unknown,
 )
 from cohort.small_area.homes import completed_by_year, stock_by_year
+from cohort.small_area.past import with_past
 from geodata.arithmetic import ratio
 from geodata.errors import InputError, Problems, listed, located, warn
 from geodata.readers import read_dwellings
 from geodata.source import Source
 from geodata.tables import read_table
 from growthgrid.stages.reuse import reused
-from growthgrid.stages.zones.files import read_communal, read_zones
+from growthgrid.stages.zones.files import read_communal, read_zone_history, read_zones
 
 if TYPE_CHECKING:
     from growthgrid.stages.areas.population import PopulationInputs
@@ -70,7 +71,7 @@ def load(study: Study, geography: Geography, population_inputs: PopulationInputs
 def _load(
     section: Zones, geography: Geography, areas: tuple[str, ...], people: Floats, years: range
 ) -> ZoneInputs:
-    base = _base(section.population, geography, areas, people, years[0])
+    base, so_far = _base(section.population, geography, areas, people, years[0])
     problems = Problems()
     with problems, located("zones.special"):
         refuse_unknown(pd.Index(section.special), base.codes, "It is")
@@ -80,28 +81,36 @@ def _load(
         with problems, located(section.communal):
             base = base.with_communal(read_communal(section.communal))
     stock = np.tile(base.housed.sum((1, 2)) / section.household_size, (len(years), 1))
+    homes = None
     if section.dwellings:
         with problems, located(section.dwellings):
-            table = read_dwellings(section.dwellings)
-            stock = stock_by_year(table, base, years, section.household_size)
+            homes = read_dwellings(section.dwellings)
+            stock = stock_by_year(homes, base, years, section.household_size)
     known = stock - stock[0]
     if section.trajectory:
         with problems, located(section.trajectory):
             table = read_table(section.trajectory, text=["zone"], numbers=["year", "dwellings"])
             known += completed_by_year(table, base.codes, years)
+    history = None
+    if section.history:
+        with problems:
+            history = read_zone_history(section.history)
     problems.raise_any()
+    with located(section.history or section.population):
+        base = with_past(base, so_far, history, homes)
     return ZoneInputs(section, base, pd.Series(stock[0], base.codes, name="dwellings"), known)
 
 
 def _base(
     source: Source, geography: Geography, areas: tuple[str, ...], people: Floats, year: int
-) -> Base:
-    """The zones' people in single ages, scaled to their areas'."""
+) -> tuple[Base, pd.DataFrame]:
+    """The zones' people in single ages, scaled to their areas', and their table up to then."""
     codes = pd.Index(areas)
     with located(source):
         table = read_zones(source)
         given = np.unique(table["year"])
-        table = table[table["year"] == given[np.abs(given - year).argmin()]]
+        nearest = given[np.abs(given - year).argmin()]
+        so_far, table = table[table["year"] <= nearest], table[table["year"] == nearest]
         area_of = _recoded(table, geography)
         table = table.assign(area=table["zone"].map(area_of))
         if len(unknown := pd.Index(table["area"].unique()).difference(codes)):
@@ -115,7 +124,7 @@ def _base(
         warn(f"{source}: {doubt}")
     for area, rows in base.members().items():
         base.people[rows] *= ratio(totals[area], base.people[rows].sum())
-    return base
+    return base, so_far
 
 
 def _recoded(table: pd.DataFrame, geography: Geography) -> pd.Series:
