@@ -1,31 +1,29 @@
-"""Zone totals and ages, 2011 to 2019, against what was observed."""
+"""Zone totals and ages, Census 2011 to Census 2021, on authorities that the fit did not see."""
 
-from common import DATA, table
+import json
 
-from cohort.small_area import backtest
-from growthgrid.datasets.england.small_area_data import history
+from common import table
+from england_history import CONTEXT
+from zones_fit import HALF
 
-AREAS = {"first half": "used to choose settings", "second half": "held out", "all": "all"}
+from cohort.small_area import ZoneSettings, backtest
+from growthgrid.datasets.england import censuses
 
 
 def main() -> None:
-    scores = backtest(*history(DATA.joinpath))
-    print("## Areas to zones\n")
+    settings = ZoneSettings(**json.loads(HALF.read_text(encoding="utf-8")))
+    tables = censuses.msoas(CONTEXT)
+    scores = backtest(tables.people, tables.households, history=tables.history, settings=settings)
     print(
-        "The MSOAs of England and Wales, from the 2011 census to the mid-2019 estimates, with each "
-        "authority's 2019 people known. Homes are domestic electricity meters. The settings were "
-        "chosen on alternate authorities in order of code. (The model's form was explored on "
-        "another split, by name, which takes in about half of those held out.) "
-        "Errors are shares of a zone's people; the age error sums "
-        "over sex and five-year bands.\n"
+        "## Areas to zones\n\nEngland's MSOAs from Census 2011 to Census 2021, with each "
+        "authority's people known, in the authorities that the fit did not see.\n"
     )
     errors = ["mean_error", "median_error", "p90_error", "age_error"]
     table(
-        ["Method", "Authorities", "Zones", "Mean error", "Median", "90th centile", "Age error"],
+        ["Method", "Zones", "Mean error", "Median", "90th centile", "Age error"],
         (
-            [row["method"], AREAS[row["sample"]], f"{row['zones']:,}"]
-            + [f"{row[name]:.2f}%" for name in errors]
-            for row in scores.to_dict("records")
+            [row["method"], f"{row['zones']:,}", *(f"{row[name]:.2f}%" for name in errors)]
+            for row in scores[scores["sample"] == "second half"].to_dict("records")
         ),
     )
 

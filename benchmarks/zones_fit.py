@@ -125,7 +125,7 @@ def main() -> None:
         fits.append(values | building_fit(tables, areas, values))
     HALF.write_text(json.dumps(fits[0], indent=2) + "\n", encoding="utf-8")
     SHIPPED.write_text(
-        '"""The defaults that were fitted to the censuses. benchmarks/zones_fit.py writes this."""\n'
+        '"""The defaults, as fitted to the censuses. benchmarks/zones_fit.py writes this."""\n'
         f"\nfrom typing import Any\n\nFITTED: dict[str, Any] = {fits[1]}\n",
         encoding="utf-8",
     )

@@ -1,4 +1,4 @@
-"""The defaults that were fitted to the censuses. benchmarks/zones_fit.py writes this."""
+"""The defaults, as fitted to the censuses. benchmarks/zones_fit.py writes this."""
 
 from typing import Any
 

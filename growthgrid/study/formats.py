@@ -3,7 +3,18 @@
 from typing import Any
 
 #: The defaults of format 1 that have since changed, by dotted key. `*` stands for any name.
-FORMAT_1: dict[str, Any] = {}
+FORMAT_1: dict[str, Any] = {
+    "zones.momentum": 0.0,
+    "zones.local_size": 0.0,
+    "zones.ageing": 0.0,
+    "zones.new_occupancy": 0.65,
+    "zones.life_cycle": {"20-34": 0.03, "40-59": -0.085},
+    "zones.staying": {"0-15": 0.88, "16-29": 0.7, "30-44": 0.91, "45+": 0.97},
+    "zones.new_build": {
+        **{"0-4": 2.0, "5-9": 1.35, "10-19": 0.95, "20-34": 2.1, "35-39": 1.45},
+        **{"40-49": 0.85, "50-59": 0.5, "60-69": 0.35, "70+": 0.2},
+    },
+}
 
 
 def with_old_defaults(table: dict[str, Any]) -> dict[str, Any]:

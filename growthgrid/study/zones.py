@@ -16,7 +16,7 @@ class Zones(ZoneSettings):
     history: Source | None = setting(
         None,
         "People by `zone, year, population` in earlier years, such as the census before. With any "
-        "earlier years of `population` and `dwellings`, it gives the growth that `momentum` follows.",
+        "earlier years of `population` and `dwellings`, it gives the growth for `momentum`.",
     )
     boundaries: Source | None = setting(None, "Zone shapes, with columns `zone` and `name`.")
     dwellings: Source | None = setting(

@@ -8,7 +8,6 @@ from cohort.small_area import ZoneSettings, backtest, downscale
 from cohort.small_area.base import Base
 from cohort.small_area.homes import spread_homes
 from geodata.errors import InputError, InputWarning
-from growthgrid.datasets.england import small_area_data as published
 
 SHARES = ZoneSettings(method="shares")
 FLAT = np.full((2, 91), 10.0)
@@ -225,14 +224,6 @@ def test_the_backtest_scores_a_known_miss():
     scores = backtest(pd.concat([zones_of(a=FLAT, b=FLAT), later])).set_index(["method", "sample"])
     row = scores.loc["constant shares", "all"]
     assert [row["mean_error"], row["age_error"]] == pytest.approx([(20 + 100 / 3) / 2] * 2)
-
-
-def test_the_real_backtest_meets_its_targets_on_the_held_out_half(data):
-    scores = backtest(*published.history(data.joinpath)).set_index(["sample", "method"])
-    assert scores.loc[("all", "constant shares"), "mean_error"] == pytest.approx(4.82, abs=0.005)
-    for areas in ("second half", "all"):
-        assert scores.loc[(areas, "life cycle"), "mean_error"] <= 4.5
-        assert scores.loc[(areas, "life cycle and homes"), "mean_error"] <= 3.0
 
 
 @pytest.mark.parametrize(

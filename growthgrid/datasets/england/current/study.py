@@ -22,6 +22,7 @@ from growthgrid.datasets.england.current import (
     scenarios,
     shapes,
     synthesis,
+    zone_history,
     zones,
 )
 from growthgrid.datasets.england.current.context import BASE_YEAR, HORIZON, Current, Zoning
@@ -31,7 +32,7 @@ from growthgrid.datasets.heading import heading
 from growthgrid.progress import silent
 
 #: In the order of the study file. Later parts may read what earlier ones wrote.
-PARTS = [shapes, people, homes, economy, zones, osm, land, synthesis, scenarios]
+PARTS = [shapes, people, homes, economy, zones, zone_history, osm, land, synthesis, scenarios]
 
 #: The national projection ends here.
 LAST_HORIZON = 2122
