@@ -37,7 +37,7 @@ def test_people_follow_dwellings_in_whole_numbers(files, tmp_path, cli):
     assert ran.code == 0
     table = pd.read_parquet(out)
     assert (table.groupby(["sex", "age"])["population"].sum() == 5).all()
-    assert 250 < table.query("zone == 'a'")["population"].sum() < 300
+    assert 290 < table.query("zone == 'a'")["population"].sum() < 310
 
 
 def test_bad_input_names_its_file(files, tmp_path, cli):

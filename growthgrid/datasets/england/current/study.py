@@ -87,7 +87,9 @@ def write_study(
         sections = []
         for done, part in enumerate(PARTS):
             step(f"Preparing {part.__name__.rpartition('.')[2]}", done, len(PARTS))
-            sections.append(part.prepare(context).strip())
+            lines = part.prepare(context).strip()
+            # Lines with no heading of their own carry on the section before.
+            sections.append(lines if lines.startswith(("[", "#")) else f"{sections.pop()}\n{lines}")
         top = heading(
             listed(asked, 4), context, published.credits(files) + [osm.CREDIT] * bool(extract)
         )
