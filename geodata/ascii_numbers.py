@@ -3,15 +3,16 @@
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from geodata.compiling import compiled
 
 _SPACE, _PLUS, _COMMA, _MINUS, _POINT, _ZERO, _NINE, _E = b" +,-.09e"
 _LOWER = 32
 _TENS = 10.0 ** np.arange(309)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def read_numbers(text: NDArray[Any], at: int, values: NDArray[Any]) -> tuple[int, int]:
     """Fill `values` from bytes that end in white space, from `at` until it meets anything else.
 

@@ -8,9 +8,9 @@ and no memory is needed beyond the result.
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from geodata.compiling import compiled
 from geodata.grid import Grid
 
 #: Many points are sorted into north-south strips, this many to a cell. Each row then looks at
@@ -37,7 +37,7 @@ def distance_to_points(x: NDArray[Any], y: NDArray[Any], grid: Grid) -> NDArray[
     return distance
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _sweep(
     east: NDArray[Any],
     south: NDArray[Any],

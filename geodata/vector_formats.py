@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from geodata import topojson
 from geodata.errors import InputError, listed, warn
+from geodata.paths import gdal_path
 from geodata.source import Source
 
 if TYPE_CHECKING:
@@ -83,16 +84,15 @@ def _through_gdal(source: Source) -> GeoDataFrame:
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
 
-    path, layer = str(source.file.absolute()), source.layer
-    if source.file.suffix.lower() == ".zip":
-        path = f"/vsizip/{path}/{map_member(source, ZIPPED)}"
-    elif source.file.suffix.lower() == ".shp":
+    member = map_member(source, ZIPPED) if source.file.suffix.lower() == ".zip" else None
+    if source.file.suffix.lower() == ".shp":
         _require_whole_shapefile(source.file)
     try:
-        with warnings.catch_warnings(record=True) as said:
+        with gdal_path(source.file) as plain, warnings.catch_warnings(record=True) as said:
+            path = f"/vsizip/{plain}/{member}" if member else plain
             warnings.simplefilter("always", RuntimeWarning)
             layers = [name for name, kind in pyogrio.list_layers(path) if kind]
-            layer = choose(layers, layer, "layer", "layer")
+            layer = choose(layers, source.layer, "layer", "layer")
             frame = pyogrio.read_dataframe(
                 path, layer=layer, force_2d=True, encoding=source.encoding, on_invalid="fix"
             )

@@ -11,6 +11,7 @@ import numpy as np
 
 from geodata.crs import parse_crs, same_crs, stated_crs
 from geodata.errors import InputError, listed, located, warn
+from geodata.paths import gdal_path
 from geodata.source import Source, SourceLike, as_source
 from geodata.vector_formats import open_vector, require_file
 
@@ -97,7 +98,9 @@ def write_vector(frame: GeoDataFrame, path: Path, layer: str | None = None) -> N
     else:
         # Version 1.2 opens without complaint in older releases of QGIS.
         options = {"VERSION": "1.2"} if path.suffix == ".gpkg" else {}
-        frame.to_file(path, layer=layer, dataset_options=options)
+        with gdal_path(path) as plain:
+            named = path.stem if layer is None and path.suffix == ".gpkg" else layer
+            frame.to_file(plain, layer=named, dataset_options=options)
 
 
 def as_text(values: pd.Series) -> pd.Series:

@@ -8,13 +8,13 @@ of those zones: the result cannot depend on how the parts are spread over thread
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from geodata.compiling import compiled
 
 Array = NDArray[Any]
 #: Cast to 64 bits where they start, or numba compiles a helper again for each other type.
 Integer = Any
-compiled = njit(cache=True, nogil=True, error_model="numpy")
 
 _LOW = 0xFFFFFFFF
 _MIX = 0x7FEB352D, 0x846CA68B

@@ -11,6 +11,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from geodata.errors import InputError, Problems, listed, located
+from geodata.paths import refuse_unfit_names
 from geodata.settings import Settings, setting
 from geodata.source import Source, files_of
 from growthgrid.study.messages import explain, nearest
@@ -25,8 +26,6 @@ SHARED = (
 )
 #: A scenario's results go in a folder of its name, beside these.
 _TAKEN = ("figures",)
-#: Windows allows no folder these names.
-_DEVICES = r"con|prn|aux|nul|com\d|lpt\d"
 
 
 class Heading(Settings):
@@ -97,7 +96,8 @@ def parse_study(text: str, path: Path, settings: Mapping[str, Any] | None = None
         _check_format(top)
         given = _scenario_tables(top.pop("scenarios", {}))
         forced = [_nested(key, value) for key, value in (settings or {}).items()]
-        _validated(Study, reduce(_merged, forced, top), text, path, ())
+        shared = _validated(Study, reduce(_merged, forced, top), text, path, ())
+        refuse_unfit_names(shared.catchments, "a set of catchments")
         problems, scenarios = Problems(), {}
         headings = {
             name: _validated(Heading, _own(table), text, path, ("scenarios", name))
@@ -151,8 +151,8 @@ def _scenario_tables(given: Any) -> dict[str, dict[str, Any]]:
                 f"Use letters, digits, - and _, and not {listed(seen)} in any letter case. "
                 "Free text goes in 'title'."
             )
-        if re.fullmatch(_DEVICES, name.lower()):
-            problems.add(f"'{name}' cannot name a scenario, or a folder on Windows. Rename it.")
+        with problems:
+            refuse_unfit_names([name], "a scenario", whole=True)
         seen.append(name.lower())
         shared = [key for key in SHARED if key in table]
         if isinstance(table.get("zones"), dict) and "boundaries" in table["zones"]:

@@ -9,6 +9,7 @@ import pyogrio
 from geopandas import GeoDataFrame
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from geodata.paths import gdal_path
 from growthgrid.outputs.gis.qgis_project import Layer
 from growthgrid.outputs.gis.qgis_styles import qml
 
@@ -46,16 +47,17 @@ def write_geopackage(
         if layer.table
     ]
     try:
-        for name, table in tables.items():
-            # Older versions of GDAL, and so of QGIS, warn of anything newer than 1.2.
-            pyogrio.write_dataframe(
-                table,
-                path,
-                layer=name,
-                driver="GPKG",
-                geometry_type=None if len(table) else "Polygon",
-                dataset_options={"VERSION": "1.2"},
-            )
+        with gdal_path(path) as plain:
+            for name, table in tables.items():
+                # Older versions of GDAL, and so of QGIS, warn of anything newer than 1.2.
+                pyogrio.write_dataframe(
+                    table,
+                    plain,
+                    layer=name,
+                    driver="GPKG",
+                    geometry_type=None if len(table) else "Polygon",
+                    dataset_options={"VERSION": "1.2"},
+                )
         with closing(sqlite3.connect(path)) as database, database:
             database.executescript(_STYLES)
             database.executemany(_STYLE, styles)
