@@ -18,6 +18,22 @@ class InputError(ValueError):
         return "\n".join(self.problems)
 
 
+class InUseError(PermissionError):
+    """A file could not be replaced, and the work that was to replace it has been kept."""
+
+    def __init__(self, file: object, cause: OSError, kept: object) -> None:
+        super().__init__(in_use(file, cause, kept))
+
+
+def in_use(file: object, cause: OSError, kept: object) -> str:
+    """What to tell a user whose file could not be replaced."""
+    return (
+        f"{file}: cannot be replaced ({cause.strerror or cause.args[0]}). Close it in Excel, QGIS "
+        "or any other program that has it open. The earlier results are as they were, and the "
+        f"new ones are kept whole in {kept}: use them from there, or run again."
+    )
+
+
 class InputWarning(UserWarning):
     """Something guessed, repaired or doubtful, which the user should know of."""
 

@@ -1,8 +1,8 @@
 """Result folders are written beside their destination, and moved into place when whole."""
 
-import json
 import os
 import shutil
+import uuid
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from os import PathLike
@@ -10,10 +10,11 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from geodata.errors import InputError, listed
+from geodata.errors import InputError, InUseError, listed, warn
+from geodata.journal import Moves, move_all, undo
+from geodata.manifest import MANIFEST, checksum, is_changed, read_manifest, write_manifest
+from geodata.paths import free_name, refuse_device
 
-#: Lists the files that each command wrote. No other file is ever replaced or removed.
-MANIFEST = ".growthgrid.json"
 #: What GIS programs leave beside a file. Left behind, these would spoil its successor.
 _SIDECARS = (".aux.xml", "-wal", "-shm")
 
@@ -24,13 +25,16 @@ def publishing(
     inputs: Iterable[str | PathLike[str]] = (),
     command: str = "run",
     leave: Collection[str] = (),
+    keep_edits: bool = True,
 ) -> Iterator[Path]:
     """Give an empty folder to write in, whose files go to `folder` if nothing goes wrong.
 
     They replace all that `command` wrote there before, but for the subfolders named in `leave`.
-    Other files are left as they are, and `inputs` are never replaced. One program at a time may
-    publish to a folder.
+    A file that has been changed since is kept under another name, with a warning. Other files
+    are left as they are, and `inputs` are never replaced. If a file cannot be moved, the new
+    ones are kept in a folder beside it. One program at a time may publish to a folder.
     """
+    refuse_device(Path(folder))
     folder = Path(folder).resolve()
     kept = {Path(path).resolve() for path in inputs}
     nearest = next((path for path in (folder, *folder.parents) if path.exists()), folder)
@@ -42,12 +46,13 @@ def publishing(
     work = beside(folder, "partial")
     with _locked(folder):
         _clear(work)
-        _refuse_inputs(folder, _replaced(_manifest(folder).get(command, []), leave), kept)
+        _refuse_inputs(folder, _replaced(read_manifest(folder).get(command, {}), leave), kept)
         try:
             (work / "new").mkdir(parents=True)
             yield work / "new"
-            _move(_plan(folder, work, command, kept, leave), work)
-            _prune(folder, _files(work / "old"))
+            earlier = _enrol(folder, work / "new", command, kept, leave)
+            edited = [n for n in earlier if keep_edits and is_changed(folder / n, earlier[n])]
+            _exchange(folder, work, list(earlier), edited)
         finally:
             _clear(work)
 
@@ -84,19 +89,8 @@ def _files(folder: Path) -> list[str]:
     return sorted(path.relative_to(folder).as_posix() for path in found)
 
 
-def _manifest(folder: Path) -> dict[str, list[str]]:
-    try:
-        written = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
-        return {
-            command: [name for name in names if folder in (folder / name).resolve().parents]
-            for command, names in written.items()
-        }
-    except (OSError, ValueError, AttributeError, TypeError):
-        return {}
-
-
-def _replaced(earlier: list[str], leave: Collection[str]) -> list[str]:
-    return [name for name in earlier if name.partition("/")[0] not in leave]
+def _replaced(earlier: dict[str, str], leave: Collection[str]) -> dict[str, str]:
+    return {name: mark for name, mark in earlier.items() if name.partition("/")[0] not in leave}
 
 
 def _refuse_inputs(folder: Path, names: Iterable[str], inputs: set[Path]) -> None:
@@ -106,31 +100,74 @@ def _refuse_inputs(folder: Path, names: Iterable[str], inputs: set[Path]) -> Non
         )
 
 
-def _plan(
-    folder: Path, work: Path, command: str, inputs: set[Path], leave: Collection[str]
-) -> list[tuple[Path, Path]]:
-    """The moves that take the earlier files out and bring the new ones in."""
-    new, old = work / "new", work / "old"
-    written, fresh = _manifest(folder), _files(new)
-    earlier = _replaced(written.get(command, []), leave)
-    written[command] = sorted({*written.get(command, [])} - {*earlier} | {*fresh})
+def _enrol(
+    folder: Path, new: Path, command: str, inputs: set[Path], leave: Collection[str]
+) -> dict[str, str]:
+    """List the new files in a manifest of their own, and give the earlier ones that must go."""
+    written, fresh = read_manifest(folder), _files(new)
+    earlier = _replaced(written.get(command, {}), leave)
     _refuse_inputs(folder, fresh, inputs)
-    if foreign := sorted(name for name in {*fresh} - {*earlier} if os.path.lexists(folder / name)):
+    if foreign := [name for name in fresh if _is_foreign(folder, name, earlier)]:
         raise InputError(
             f"{folder} holds files that `growthgrid {command}` did not write and would replace "
             f"({listed(foreign)}). Move them, or give another --out."
         )
-    (new / MANIFEST).write_text(json.dumps(written, indent=1), encoding="utf-8")
+    left = {name: mark for name, mark in written.get(command, {}).items() if name not in earlier}
+    write_manifest(new, written | {command: left | {name: checksum(new / name) for name in fresh}})
+    return earlier
+
+
+def _is_foreign(folder: Path, name: str, earlier: Collection[str]) -> bool:
+    """On Windows and macOS, an earlier file of ours also answers to its name in another case."""
+    if name in earlier or not os.path.lexists(folder / name):
+        return False
+    alike = (folder / own for own in earlier if own.casefold() == name.casefold())
+    with suppress(OSError):
+        return not any(own.samefile(folder / name) for own in alike)
+    return True
+
+
+def _exchange(folder: Path, work: Path, earlier: list[str], edited: list[str]) -> None:
+    """Take the earlier files out and bring the new ones in, in the first way that works."""
+    aside = {name: free_name(folder / name, "edited") for name in edited}
+    for moves in _ways(folder, work, earlier, aside):
+        try:
+            move_all(moves, work)
+            break
+        except OSError as error:
+            undo(work)
+            failure = error
+    else:
+        kept = free_name(work.with_name(folder.name), "new")
+        (work / "new").rename(kept)
+        raise InUseError(failure.filename, failure, kept) from None
+    _prune(folder, earlier)
+    for name, path in aside.items():
+        warn(
+            f"{folder / name} was changed after growthgrid wrote it. Your version is kept as "
+            f"{path.name}, which later runs leave alone."
+        )
+
+
+def _ways(folder: Path, work: Path, earlier: list[str], aside: dict[str, Path]) -> Iterator[Moves]:
+    """The whole folder at once where that can be done, and then file by file."""
+    new, old = work / "new", work / f"old-{uuid.uuid4().hex[:8]}"
     if not folder.exists():
-        return [(new, folder)]
-    ours = [name + side for name in earlier for side in ("", *_SIDECARS)]
-    outgoing = [name for name in (*ours, MANIFEST) if (folder / name).is_file()]
+        yield [(new, folder)]
+        return
+    outgoing = {
+        name + side: Path(f"{aside.get(name, old / name)}{side}")
+        for name in (*earlier, MANIFEST)
+        for side in ("", *_SIDECARS)
+        if (folder / (name + side)).is_file()
+    }
     in_use = folder in (Path.cwd(), *Path.cwd().parents, work.parent)
-    if not in_use and _holds_only(folder, {*outgoing}):
+    if not (in_use or aside) and _holds_only(folder, {*outgoing}):
         shutil.copymode(folder, new)
-        return [(folder, old), (new, folder)]
-    return [(folder / name, old / name) for name in outgoing] + [
-        (new / name, folder / name) for name in (*fresh, MANIFEST)
+        yield [(folder, old), (new, folder)]
+    incoming = sorted(_files(new), key=lambda name: name == MANIFEST)
+    yield [(folder / name, target) for name, target in outgoing.items()] + [
+        (new / name, folder / name) for name in incoming
     ]
 
 
@@ -140,24 +177,8 @@ def _holds_only(folder: Path, names: set[str]) -> bool:
     return all(path.relative_to(folder) in ours for path in folder.rglob("*"))
 
 
-def _move(moves: list[tuple[Path, Path]], work: Path) -> None:
-    """Make the moves, with a journal from which `_clear` undoes them if they are cut short."""
-    journal, draft = work / "journal.json", work / "journal.draft"
-    draft.write_text(json.dumps([[str(a), str(b)] for a, b in moves]), encoding="utf-8")
-    draft.replace(journal)
-    for source, target in moves:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        source.rename(target)
-    journal.unlink()
-
-
 def _clear(work: Path) -> None:
-    journal = work / "journal.json"
-    if journal.exists():
-        for source, target in reversed(json.loads(journal.read_text(encoding="utf-8"))):
-            if Path(target).exists() and not Path(source).exists():
-                Path(target).rename(source)
-        journal.unlink()
+    undo(work)
     shutil.rmtree(work, ignore_errors=True)
 
 

@@ -17,7 +17,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from geodata.errors import InputError
+from geodata.errors import InputError, in_use
+from geodata.paths import free_name, refuse_device
 
 PathLike = str | os.PathLike[str]
 SHEET_ROWS = 1_048_576
@@ -170,11 +171,16 @@ def _sheet_names(wanted: Iterable[str]) -> list[str]:
 @contextmanager
 def _replacing(path: Path) -> Iterator[Path]:
     """A file beside `path` that takes its place once it is complete."""
+    refuse_device(path)
     draft = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield draft
-        draft.replace(path)
+        try:
+            draft.replace(path)
+        except PermissionError as error:
+            kept = draft.rename(free_name(path, "new"))
+            raise InputError(in_use(path, error, kept)) from None
     except OSError as error:
         raise InputError(
             f"{path}: cannot be written ({error.strerror or error}). Check the folder, the free "

@@ -27,7 +27,7 @@ def study_folder(folder: Path, *, force: bool = False) -> Iterator[Path]:
             f"{folder / STUDY} is already there and is not from an example. Give another folder."
         )
     _edited(folder, written, force)
-    with publishing(folder, command="example") as staging:
+    with publishing(folder, command="example", keep_edits=False) as staging:
         (staging / "inputs").mkdir()
         yield staging
         files = sorted(path for path in staging.rglob("*") if path.is_file())

@@ -1,9 +1,27 @@
+import json
+import os
+import shutil
+import time
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
-from geodata.errors import InputError
+from geodata.errors import InputError, InputWarning
 from geodata.publish import publishing
+from geodata.writing import write_table
+
+
+def hold_open(monkeypatch, path):
+    """As Windows does, refuse to rename a path or any folder that holds it."""
+    rename = Path.rename
+
+    def refusing(source, target):
+        if source in (path, *path.parents):
+            raise PermissionError(13, "Access is denied")
+        return rename(source, target)
+
+    monkeypatch.setattr(Path, "rename", refusing)
 
 
 def publish(folder, files, **options):
@@ -46,20 +64,101 @@ def test_a_failure_while_writing_changes_nothing(earlier, failure):
     assert [path.name for path in earlier.parent.iterdir()] == ["results"]
 
 
-@pytest.mark.parametrize("failing_move", [1, 2])
-def test_a_failure_while_moving_is_undone(earlier, monkeypatch, failing_move):
-    before, rename, moves = held(earlier), Path.rename, []
+@pytest.mark.parametrize("stuck", ["a.csv", "gone/b.csv"])
+def test_a_file_that_is_open_is_named_and_the_work_is_kept(earlier, monkeypatch, stuck):
+    before = held(earlier)
+    hold_open(monkeypatch, earlier / stuck)
+    for kept in ("results-new", "results-new-2"):
+        with pytest.raises(PermissionError, match=rf"{stuck}: cannot be .* Close it .*{kept}:"):
+            publish(earlier, {"a.csv": kept})
+        assert (held(earlier), held(earlier.with_name(kept))) == (before, {"a.csv": kept})
 
-    def refuse_one(source, target):
-        moves.append(source)
-        if len(moves) == failing_move:
-            raise PermissionError("open in another program")
+
+def test_a_failure_to_bring_a_file_in_is_undone(earlier):
+    (earlier / "sub").write_text("a file where a folder must go")
+    before = held(earlier)
+    with pytest.raises(OSError, match="kept whole"):
+        publish(earlier, {"a.csv": "new", "sub/c.csv": "new"})
+    assert held(earlier) == before
+
+
+def test_a_folder_that_is_open_is_filled_file_by_file(earlier, monkeypatch):
+    hold_open(monkeypatch, earlier)
+    publish(earlier, {"a.csv": "new"})
+    assert held(earlier)["a.csv"] == "new"
+
+
+def test_a_table_that_is_open_is_kept_beside_it(tmp_path, monkeypatch):
+    def refuse(source, target):
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr(Path, "replace", refuse)
+    with pytest.raises(InputError, match=r"Close it .*a-new\.csv"):
+        write_table(pd.DataFrame({"x": [1]}), tmp_path / "a.csv")
+    assert held(tmp_path) == {"a-new.csv": "x\n1\n"}
+
+
+@pytest.mark.parametrize("name", ["a.csv", "gone/b.csv"])
+def test_a_changed_file_is_kept_and_said(earlier, name):
+    for text, label in (("one", "-edited"), ("two", "-edited-2")):
+        publish(earlier, {"a.csv": "old", "gone/b.csv": "old"})
+        (earlier / name).write_text(text)
+        kept = name.replace(".", f"{label}.")
+        with pytest.warns(InputWarning, match=f"was changed .* kept as {Path(kept).name}"):
+            publish(earlier, {"a.csv": "new"})
+        assert held(earlier).items() >= {"a.csv": "new", kept: text}.items()
+    assert held(earlier)[name.replace(".", "-edited.")] == "one"
+
+
+def test_a_geopackage_is_changed_by_its_log_and_not_by_being_shown(earlier):
+    files = {"a.gpkg": "x" * 200}
+    publish(earlier, files)
+    (earlier / "a.gpkg").write_text("y" * 100 + "x" * 100)
+    publish(earlier, files)
+    (earlier / "a.gpkg-wal").write_text("edits")
+    with pytest.warns(InputWarning):
+        publish(earlier, files)
+    assert held(earlier)["a-edited.gpkg-wal"] == "edits"
+
+
+def test_changes_to_the_first_releases_results_are_known_by_their_date(earlier):
+    (earlier / ".growthgrid.json").write_text('{"run": ["a.csv", "gone/b.csv"]}')
+    os.utime(earlier / "a.csv", (time.time() + 60,) * 2)
+    publish(earlier, {"people.txt": "new"}, command="synthesise")
+    with pytest.warns(InputWarning, match="a-edited"):
+        publish(earlier, {"a.csv": "new"})
+    assert "a-edited.csv" in held(earlier) and not (earlier / "gone").exists()
+
+
+@pytest.mark.parametrize("whole_paths", [False, True])
+def test_a_copy_of_a_killed_run_mends_only_itself(tmp_path, monkeypatch, whole_paths):
+    first, second, rename = tmp_path / "first", tmp_path / "second", Path.rename
+    publish(first / "results", {"a.csv": "old"})
+
+    def killed(source, target):
+        if source.name == "new":
+            raise SystemExit
         return rename(source, target)
 
-    monkeypatch.setattr(Path, "rename", refuse_one)
-    with pytest.raises(PermissionError):
-        publish(earlier, {"a.csv": "new"})
-    assert held(earlier) == before
+    with monkeypatch.context() as patch, pytest.raises(SystemExit):
+        patch.setattr(Path, "rename", killed)
+        patch.setattr("geodata.publish._clear", lambda work: None)
+        publish(first / "results", {"a.csv": "new"})
+    if whole_paths:  # As the first release wrote them.
+        journal = first / ".results.partial" / "journal.json"
+        moves = json.loads(journal.read_text())
+        journal.write_text(json.dumps([[str(first / name) for name in move] for move in moves]))
+    shutil.copytree(first, second)
+    before = held(first)
+    with pytest.raises(KeyboardInterrupt), publishing(second / "results"):
+        raise KeyboardInterrupt
+    assert (held(first), held(second)) == (before, {"results/a.csv": "old"})
+
+
+def test_an_earlier_file_that_answers_to_another_case_is_still_ours(earlier):
+    os.link(earlier / "a.csv", earlier / "A.csv")  # As it would on Windows or macOS.
+    publish(earlier, {"A.csv": "new"})
+    assert held(earlier)["A.csv"] == "new"
 
 
 def test_a_file_we_did_not_write_is_not_replaced(tmp_path):
