@@ -13,6 +13,7 @@ from geodata.coverage import polygon_shares
 from geodata.crs import metric_crs, parse_crs, same_crs
 from geodata.errors import InputError, listed, located, warn
 from geodata.grid import Grid, Raster
+from geodata.nodata import SAY_NODATA, equal_to, undeclared
 from geodata.rasters import Bounds, is_raster, read_grid
 from geodata.source import Source, SourceLike, as_source
 from geodata.vectors import read_vector, reproject
@@ -80,7 +81,9 @@ def values_on(
     elif column is None:
         return _burn(layer.geometry.to_numpy(), 1, np.zeros(grid.shape, np.float32), grid)
     else:
-        numbers = _numbers(layer[column], name)
+        numbers = _numbers(
+            layer[column], name, source.nodata if isinstance(source, Source) else None
+        )
         order = np.argsort(numbers)[: np.count_nonzero(~np.isnan(numbers))]
         blank = np.full(grid.shape, np.nan, np.float32)
         values = _burn(layer.geometry.to_numpy()[order], numbers[order], blank, grid)
@@ -151,7 +154,7 @@ def _opened(layer: Layer, grid: Grid, columns: list[str] | None = None) -> tuple
     return layer if isinstance(layer, Raster) else reproject(layer, grid.crs), "The layer"
 
 
-def _numbers(column: Any, name: str) -> NDArray[Any]:
+def _numbers(column: Any, name: str, nodata: float | None) -> NDArray[Any]:
     import pandas as pd
 
     numbers = pd.to_numeric(column, errors="coerce")
@@ -159,7 +162,11 @@ def _numbers(column: Any, name: str) -> NDArray[Any]:
         raise InputError(
             f"{name}: the column `{column.name}` must hold numbers, not {listed(bad)}."
         )
-    return numbers.to_numpy(float, na_value=np.nan)
+    values = numbers.to_numpy(float, na_value=np.nan)
+    if nodata is not None:
+        return np.where(equal_to(values, nodata), np.nan, values)
+    marked = undeclared(values, name, SAY_NODATA, high=False)
+    return values if marked is None else np.where(marked, np.nan, values)
 
 
 def _as_shares(raster: Raster, name: object) -> Raster:
@@ -170,6 +177,11 @@ def _as_shares(raster: Raster, name: object) -> Raster:
             f"{name}: holds values from {values.min():g} to {values.max():g}, which are not "
             "shares, so every cell but 0 counts as wholly covered. For percentages, add "
             "multiply = 0.01."
+        )
+    elif not shares and values.size and (least := values.min()) != 0 and least < values.max():
+        warn(
+            f"{name}: every cell but 0 counts as covered, those of {least:g} too. If that is the "
+            f"background, add nodata = {least:g}; or list the classes: where = {{ value = [...] }}."
         )
     return Raster(values if shares else values != 0, raster.grid)
 

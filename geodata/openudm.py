@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from geodata.ascii_grid import read_ascii_grid
 from geodata.errors import InputError, Problems, listed, located
 from geodata.grid import Grid, Raster
+from geodata.nodata import undeclared
 from geodata.tables import read_table
 
 ZONES, DENSITY = "zone_identity.asc", "density.asc"
@@ -81,6 +82,10 @@ def read_openudm(folder: str | PathLike[str], crs: str | None = None) -> OpenUdm
     names += [DENSITY] * int(parameters["density_from_raster"])
     paths = {name: folder / name.replace("\\", "/") for name in names}
     rasters = _grids(paths)
+    for name in names[1:]:
+        values, mend = rasters[name].values, "Give NODATA_value {} in its header."
+        if (marked := undeclared(values, paths[name], mend, high=False)) is not None:
+            values[marked] = np.nan
     with located(folder / ZONES):
         zone = _positions(rasters[ZONES].values, tables["population"])
     grid = replace(rasters[ZONES].grid, crs=_crs(paths[ZONES].with_suffix(".prj"), crs))

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from geodata.crs import stated_crs
 from geodata.errors import InputError, listed, located
 from geodata.grid import Grid, Raster
+from geodata.nodata import SAY_NODATA, equal_to, undeclared
 from geodata.source import Source, SourceLike, as_source
 from geodata.vector_formats import ZIPPED, choose, map_member, require_file, zip_members
 
@@ -41,7 +42,8 @@ def read_raster(source: SourceLike, *, bounds: Bounds | None = None) -> Raster:
     """One band, or the part of it that covers `bounds` (in the raster's own system).
 
     Whole numbers keep their type unless some cells have no data; those are NaN. With
-    `where = { value = [...] }`, cells of those classes are 1 and the others 0.
+    `where = { value = [...] }`, cells of those classes are 1 and the others 0. A mark such as
+    -9999 that the file does not declare is read as no data, with a warning, unless `nodata` is set.
     """
     source = as_source(source)
     with _opened(source) as file:
@@ -50,16 +52,17 @@ def read_raster(source: SourceLike, *, bounds: Bounds | None = None) -> Raster:
         if not grid.rows * grid.columns:
             return Raster(np.zeros(grid.shape, np.float32), grid)
         band = file.read(source.band, window=window, masked=True)
-        values = band.data
+        values, gaps = band.data, _gaps(band, source, file.nodatavals[source.band - 1])
         scale = file.scales[source.band - 1] * (source.multiply or 1)
         offset = file.offsets[source.band - 1] * (source.multiply or 1)
         if source.where:
             values = np.isin(values, _classes(source)).view(np.uint8)
         elif scale != 1 or offset:
-            values = values * scale + offset
-        if np.ma.is_masked(band):
+            values = np.where(gaps, 0, values) * scale + offset
+        if gaps.any():
+            values[gaps] = 0  # A mark may be too large for the type that follows.
             values = values.astype(np.result_type(values.dtype, np.float32), copy=False)
-            values[band.mask] = np.nan
+            values[gaps] = np.nan
         return Raster(values[::-1] if file.transform.e > 0 else values, grid)
 
 
@@ -126,6 +129,18 @@ def _opened(source: Source) -> Iterator[Any]:
                 "cannot be read as a whole GeoTIFF or ASCII grid. Download or save it again. "
                 f"({error.__cause__ or error})"
             ) from None
+
+
+def _gaps(band: Any, source: Source, declared: float | None) -> Any:
+    """The cells with no data: by the file's word, and by the user's or else by their marks."""
+    gaps = np.ma.getmask(band)
+    if source.nodata is not None:
+        return gaps | equal_to(band.data, source.nodata)
+    if source.where:  # Only the classes that are named count, whatever the others mean.
+        return gaps
+    known = np.where(gaps, 0, band.data) if gaps.any() else band.data
+    marked = undeclared(known, source, SAY_NODATA, high=declared is None)
+    return gaps if marked is None else gaps | marked
 
 
 def _check(file: Any, source: Source) -> None:

@@ -28,6 +28,9 @@ class Source(Settings):
     )
     layer: str | None = setting(None, "Layer of a vector file that has several.")
     band: int = setting(1, "Band of a raster.", ge=1)
+    nodata: float | None = setting(
+        None, "The number that marks no data in a raster or a map's column, if the file is silent."
+    )
     crs: str | None = setting(None, 'Coordinate system of a file that has none: "EPSG:27700".')
 
     @model_validator(mode="before")
