@@ -14,7 +14,7 @@ from geodata.errors import InputError, Problems, listed, warn
 
 #: Columns of the results, which an attribute may not be called.
 _RESERVED = {
-    *("person", "household", "area", "role", "kind", "communal_type", "reference_person"),
+    *("person", "household", "role", "kind", "communal_type", "reference_person"),
     *("new", "easting", "northing"),
 }
 
@@ -23,8 +23,9 @@ _RESERVED = {
 class Census:
     """Tables of `zone`, any attributes and `count`, each under a name for messages.
 
-    A table with no `zone` weights the mixes of its attributes everywhere; those it lacks are
-    impossible. Among the household attributes must be `composition` and `size`.
+    A table with `area` in place of `zone` is met in each area. One with neither weights the mixes
+    of its attributes everywhere; those it lacks are impossible. Among the household attributes
+    by zone must be `composition` and `size`.
     """
 
     households: dict[str, pd.DataFrame]
@@ -37,12 +38,12 @@ class Census:
     age_gaps: pd.DataFrame | None = None
 
 
-def check_census(census: Census, zones: pd.Index, settings: SynthesisSettings) -> Layout:
+def check_census(census: Census, area_of: pd.Series, settings: SynthesisSettings) -> Layout:
     """Refuse all that is wrong with the tables, and lay out those of households."""
-    problems = Problems()
+    problems, zones = Problems(), area_of.index
     for name, table in (*census.people.items(), *census.households.items()):
         with problems:
-            _check_table(name, table, zones)
+            _check_table(name, table, area_of)
     for name, extra in (("communal", census.communal), ("unoccupied", census.unoccupied)):
         if extra is not None and (extra.select_dtypes("number") < 0).any(axis=None):
             problems.add(f"The {name} table has negative counts. Give 0 or more.")
@@ -54,10 +55,10 @@ def check_census(census: Census, zones: pd.Index, settings: SynthesisSettings) -
         _check_compositions(census.households, settings.rules())
     problems.raise_any()
     crossed = any({"composition", "size"} <= set(table) for table in census.households.values())
-    return lay_out(census.households, zones, partial(_prior, settings.rules(), crossed))
+    return lay_out(census.households, area_of, partial(_prior, settings.rules(), crossed))
 
 
-def _check_table(name: str, table: pd.DataFrame, zones: pd.Index) -> None:
+def _check_table(name: str, table: pd.DataFrame, area_of: pd.Series) -> None:
     if "count" not in table or not attributes(table) or table.empty:
         raise InputError(f"{name} needs rows with a count and at least one attribute.")
     if len(blank := table.columns[table.isna().any()]):
@@ -68,15 +69,17 @@ def _check_table(name: str, table: pd.DataFrame, zones: pd.Index) -> None:
         raise InputError(f"{name}: {listed(sorted(taken))} is a column of the results. Rename it.")
     if "sex" in table and (odd := set(table["sex"].unique()) - {"female", "male"}):
         raise InputError(f"{name}: sex must be female or male, not {listed(sorted(odd))}.")
-    if "zone" in table:
-        missing = zones.difference(pd.Index(table["zone"].unique()))
-        if len(missing) == len(zones):
+    if "zone" in table or "area" in table:
+        place = "zone" if "zone" in table else "area"
+        places = area_of.index if place == "zone" else pd.Index(area_of.unique())
+        missing = places.difference(pd.Index(table[place].unique()))
+        if len(missing) == len(places):
             raise InputError(
-                f"{name}: none of its zones ({listed(table['zone'].unique(), 3)}) is among those "
-                f"projected ({listed(zones, 3)}). Use the same codes in both."
+                f"{name}: none of its {place}s ({listed(table[place].unique(), 3)}) is among those "
+                f"projected ({listed(places, 3)}). Use the same codes in both."
             )
         if len(missing):
-            warn(f"{name} lacks {listed(missing)}. They take the mix of the other zones.")
+            warn(f"{name} lacks {listed(missing)}. They take the mix of the other {place}s.")
 
 
 def _check_compositions(tables: dict[str, pd.DataFrame], rules: dict[str, Composition]) -> None:

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from cohort.synthesis.by_area import among_zones
 from cohort.synthesis.margins import Margin, fit_cells, reconciled
 from cohort.synthesis.rounding import Floats, Ints, round_groups
 from cohort.synthesis.whole import round_cells
 from geodata.ages import age_range
-from geodata.errors import InputError, listed, located
+from geodata.errors import InputError, listed, located, warn
 
 #: Attributes whose labels are numbers or bands of numbers. The top one is open.
 RANGED = ("age", "size")
@@ -32,35 +33,57 @@ class Layout:
 
 def attributes(table: pd.DataFrame) -> list[str]:
     """The columns that describe people or households."""
-    return [name for name in table.columns if name not in ("zone", "count")]
+    return [name for name in table.columns if name not in ("zone", "area", "count")]
 
 
 def lay_out(
     tables: Mapping[str, pd.DataFrame],
-    zones: pd.Index,
+    area_of: pd.Series,
     prior: Callable[[pd.DataFrame], Floats] | None = None,
     ages: int | None = None,
 ) -> Layout:
-    """Cross the tables' attributes. `prior`, and any table without zones, weight the kinds."""
+    """Cross the tables' attributes. `prior`, and any table without places, weight the kinds.
+
+    `area_of` gives each zone's area. A table by area is shared among its zones, and comes last.
+    """
+    zones = area_of.index
     tables = {name: _numbered(name, table, ages) for name, table in tables.items()}
     kinds = _kinds(list(tables.values()))
     seed = np.ones(len(kinds)) if prior is None else prior(kinds)
     for table in tables.values():
-        if "zone" not in table:
+        if "zone" not in table and "area" not in table:
             of_row, of_kind, count = _columns(table, kinds)
             seed = seed * np.bincount(of_row, table["count"], count)[of_kind]
     kinds, seed = kinds[seed > 0].reset_index(drop=True), seed[seed > 0]
     layout = Layout(kinds, seed, {}, {})
     for name, table in tables.items():
         if "zone" in table:
-            table = table[table["zone"].isin(zones)]
-            of_row, of_kind, count = _columns(table, kinds)
-            _refuse_impossible(name, table[~np.isin(of_row, of_kind) & (table["count"] > 0)])
-            counts = np.zeros((len(zones), count))
-            at = zones.get_indexer(pd.Index(table["zone"])), of_row
-            np.add.at(counts, at, table["count"].to_numpy(float))
-            layout.columns[name], layout.counts[name] = of_kind, counts
+            layout.columns[name], layout.counts[name] = _counts(name, table, "zone", zones, kinds)
+    zoned = list(layout.counts)
+    for name, table in tables.items():
+        if "area" in table and "zone" not in table:
+            column, counts = _counts(name, table, "area", pd.Index(area_of.unique()), kinds)
+            if zoned:
+                like = max(zoned, key=lambda other: len({*tables[other]} & {*table}))
+                by_zone = layout.counts[like], layout.columns[like]
+                shared = among_zones(counts, column, *by_zone, layout.seed, area_of)
+                layout.columns[name], layout.counts[name] = column, shared
+                if ages is None and abs(shared.sum() - counts.sum()) >= 1:
+                    warn(f"{name}: scaled to agree with the households of each area in {like}.")
     return layout
+
+
+def _counts(
+    name: str, table: pd.DataFrame, place: str, places: pd.Index, kinds: pd.DataFrame
+) -> tuple[Ints, Floats]:
+    """Each kind's column, and the table's counts (place, column)."""
+    table = table[table[place].isin(places)]
+    of_row, of_kind, count = _columns(table, kinds)
+    _refuse_impossible(name, table[~np.isin(of_row, of_kind) & (table["count"] > 0)])
+    counts = np.zeros((len(places), count))
+    at = places.get_indexer(pd.Index(table[place])), of_row
+    np.add.at(counts, at, table["count"].to_numpy(float))
+    return of_kind, counts
 
 
 def join(

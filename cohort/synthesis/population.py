@@ -76,8 +76,9 @@ class _Run:
         zones, ages = controls.area_of.index, controls.people.shape[2]
         if ages <= settings.adult_age + settings.parent_gap:
             raise InputError(f"The people's top age is {ages - 1}. Give single ages into old age.")
-        self.homes_layout = check_census(census, zones, settings)
-        self.people_layout = lay_out({PEOPLE: controls.table()} | census.people, zones, ages=ages)
+        self.homes_layout = check_census(census, controls.area_of, settings)
+        people = {PEOPLE: controls.table()} | census.people
+        self.people_layout = lay_out(people, controls.area_of, ages=ages)
         self.gaps = AgeGaps.build(census.age_gaps, ages, settings)
         self.communal = rows_by_zone(census.communal)
         self.unoccupied = None

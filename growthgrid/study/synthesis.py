@@ -14,7 +14,7 @@ class Synthesis(SynthesisSettings):
     households: list[Source] = setting(
         ...,
         "Tables of `zone`, `count` and attributes. Among them must be `composition` and `size`. "
-        "A table with no `zone` says how attributes go together everywhere.",
+        "Further tables may be by `area`; one by neither says how attributes go together.",
         min_length=1,
     )
     communal: Source | None = setting(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -17,18 +16,14 @@ from cohort.synthesis.population import Synthetic, synthesise
 from cohort.tables.axes import SEXES
 from geodata.errors import InputError, Problems, listed, located
 from geodata.source import Source
-from geodata.tables import read_table
 from growthgrid.stages.reuse import reused
+from growthgrid.stages.zones.census_tables import CensusReader
 
 if TYPE_CHECKING:
     from growthgrid.stages.results import LandResult, ScenarioResult, ZoneResult
     from growthgrid.stages.zones.inputs import ZoneInputs
     from growthgrid.study.schema import Study
     from growthgrid.study.synthesis import Synthesis
-
-_ATTRIBUTES = ["sex", "age", "ethnic_group", "composition", "size", "tenure", "dwelling_type"]
-#: Columns that say where or when a row is, and so describe nobody.
-_NOT_ATTRIBUTES = ["area", "name", "year", "date", "geography", "geography_name"]
 
 
 @dataclass(frozen=True)
@@ -43,26 +38,26 @@ def load(study: Study, zone_inputs: ZoneInputs) -> SynthesisInputs:
     """Read and check the [synthesis] section."""
     if study.synthesis is None:
         raise InputError("There is no [synthesis] section. Add one that names the census tables.")
-    return _load(study.synthesis, tuple(zone_inputs.codes))
+    return _load(study.synthesis, zone_inputs.area_of, study.base_year)
 
 
 @reused
-def _load(section: Synthesis, zones: tuple[str, ...]) -> SynthesisInputs:
-    problems = Problems()
+def _load(section: Synthesis, area_of: pd.Series, base_year: int) -> SynthesisInputs:
+    problems, reader = Problems(), CensusReader(area_of, base_year, section.census_year)
 
     def read(sources: Sequence[Source]) -> dict[str, pd.DataFrame]:
         names, tables = [source.file.name for source in sources], {}
         for at, (name, source) in enumerate(zip(names, sources, strict=True), 1):
             with problems, located(source):
-                tables[name if names.count(name) == 1 else f"{name} ({at})"] = _read_counts(source)
+                tables[name if names.count(name) == 1 else f"{name} ({at})"] = reader.counts(source)
         return tables
 
     def extra(
         source: Source | None, text: list[str], numbers: list[str], optional: Sequence[str] = ()
     ) -> pd.DataFrame | None:
         if source is not None:
-            with problems:
-                return read_table(source, text=text, numbers=numbers, optional=optional)
+            with problems, located(source):
+                return reader.columns(source, text, numbers, optional)
         return None
 
     detail = ["type", "sex", "age", "establishments"]
@@ -75,36 +70,10 @@ def _load(section: Synthesis, zones: tuple[str, ...]) -> SynthesisInputs:
     )
     problems.raise_any()
     with located("[synthesis]"):
-        check_census(census, pd.Index(zones), section)
+        check_census(census, area_of, section)
         if census.people:
-            lay_out(census.people, pd.Index(zones))
+            lay_out(census.people, area_of)
     return SynthesisInputs(section, census)
-
-
-def _read_counts(source: Source) -> pd.DataFrame:
-    """A census table: any column but the zone and the count is an attribute."""
-    named = [name for name in source.columns if name != "count"]
-    text = list(dict.fromkeys(["zone", *_ATTRIBUTES, *named]))
-    optional = [name for name in text if name not in named]
-    table = read_table(source, text=text, numbers=["count"], optional=optional, rest=True)
-    table = table.rename(columns=lambda name: re.sub(r"\W+", "_", name.strip().lower()))
-    if table.columns.has_duplicates:
-        raise InputError(
-            f"The heading {listed(table.columns[table.columns.duplicated()])} repeats."
-        )
-    table = table.drop(columns=_NOT_ATTRIBUTES, errors="ignore")
-    if "zone" in table and 1 < table["zone"].nunique() < len(table):
-        others = [name for name in table if name not in (*text, "count")]
-        table = table.drop(columns=[name for name in others if _names_zones(table, name)])
-    for name in table.select_dtypes(float).columns.drop("count"):
-        table[name] = table[name].map("{:g}".format, na_action="ignore")
-    return table.replace("", np.nan)
-
-
-def _names_zones(table: pd.DataFrame, column: str) -> bool:
-    """Whether a column is only another name for the zone."""
-    pairs = table[["zone", column]].drop_duplicates()
-    return pairs["zone"].is_unique and pairs[column].is_unique
 
 
 def check_request(study: Study, zone_inputs: ZoneInputs, year: int, areas: Sequence[str]) -> None:
