@@ -90,6 +90,7 @@ def load(study: Study) -> Inputs:
     """One scenario's inputs. A fault in one branch does not stop the other being checked."""
     places = geography.load(study)
     base = population.load(study, places)
+    places.check_shapes(base.areas, base.model.external)
     problems = Problems()
     by_zone = by_cell = named = None
     polygons = {}

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from geodata.errors import InputError, Problems, listed, located, warn
@@ -75,6 +76,43 @@ class Geography:
         if clashing := known.intersection(self.groups):
             problems.add(f"areas.groups: {listed(sorted(clashing))} is an area's code: rename it.")
         problems.raise_any()
+
+    def check_shapes(self, modelled: Iterable[str], external: Iterable[str]) -> None:
+        """Name the areas that have people or a shape, and not both. External ones need neither."""
+        known = set(modelled)
+        drawn = known if self.area_shapes is None else set(self.area_shapes.index)
+        spare = drawn.difference(known, external)
+        sides = {"people and no shape": known - drawn, "a shape and no people": spare}
+        if odd := [f"{what}: {listed(sorted(codes))}" for what, codes in sides.items() if codes]:
+            warn(
+                f"areas.boundaries: maps leave out the areas with {'; and those with '.join(odd)}. "
+                "Use the same codes in both, or pick the shapes with `where`."
+            )
+
+    def check_zones(self, area_of: pd.Series) -> None:
+        """Refuse zones with people and no shape, and name those with a shape and no people."""
+        if self.zone_shapes is None:
+            return
+        spare = self.zone_shapes.index.difference(area_of.index)
+        if len(missing := area_of.index.difference(self.zone_shapes.index)):
+            raise InputError(
+                f"Zones with people and no shape: {listed(missing)}. Zones with a shape and no "
+                f"people: {listed(spare) or 'none'}. Use the same codes in both."
+            )
+        if len(spare := self._among(spare, area_of)):
+            warn(
+                f"zones.boundaries: no people are given for {listed(spare)} in zones.population, "
+                "so nothing is built there, and any who live there are counted in the other zones "
+                "of their area. Add the rows, or leave the shapes out with `where`."
+            )
+
+    def _among(self, spare: pd.Index, area_of: pd.Series) -> pd.Index:
+        """Those that may lie in the zoned areas. A national map may well hold others."""
+        areas, zones = self.area_shapes, self.zone_shapes
+        if spare.empty or zones is None or areas is None or not area_of.isin(areas.index).all():
+            return spare
+        points = zones.loc[spare].representative_point()
+        return spare[np.unique(points.sindex.query(areas.geometry[area_of.unique()], "covers")[1])]
 
 
 def load(study: Study) -> Geography:

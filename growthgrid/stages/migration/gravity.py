@@ -61,6 +61,12 @@ def fitted(
     places = costs.index.intersection(with_flows, sort=False)
     for frame in levels.values():
         places = places.intersection(frame.columns, sort=False)
+    known = sorted({code for frame in levels.values() for code in frame.columns})
+    if settings.factors and len(half := with_flows.intersection(known).difference(places)):
+        warn(
+            f"migration: {listed(half)} were left out of the gravity model. They have flows and rows "
+            f"in {settings.factors}, but lack a factor, or a place on the map or in the costs."
+        )
     costs = costs.loc[places, places]
     factors = pd.DataFrame({name: frame.loc[year, places] for name, frame in levels.items()})
     if ACCESSIBILITY in terms:

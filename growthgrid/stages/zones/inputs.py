@@ -76,7 +76,7 @@ def _load(
     with problems, located("zones.special"):
         refuse_unknown(pd.Index(section.special), base.codes, "It is")
     with problems, located(section.boundaries):
-        _check_shapes(geography, base.codes)
+        geography.check_zones(base.area_of)
     if section.communal:
         with problems, located(section.communal):
             base = base.with_communal(read_communal(section.communal))
@@ -131,14 +131,3 @@ def _recoded(table: pd.DataFrame, geography: Geography) -> pd.Series:
     """Each zone's area, in the study's codes."""
     pairs = areas_of(table).reset_index().assign(part=1.0)
     return areas_of(geography.recode(pairs, codes=["area"], values=["part"]))
-
-
-def _check_shapes(geography: Geography, codes: pd.Index) -> None:
-    if geography.zone_shapes is None:
-        return
-    shapes = geography.zone_shapes.index
-    if len(missing := codes.difference(shapes)):
-        raise InputError(
-            f"Zones with people and no shape: {listed(missing)}. Zones with a shape and no "
-            f"people: {listed(shapes.difference(codes)) or 'none'}. Use the same codes in both."
-        )
