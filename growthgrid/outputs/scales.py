@@ -6,7 +6,7 @@ be told apart in grey and with any kind of colour blindness.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,10 @@ REDS = ("#fbd9a5", "#f0914a", "#c73a22", "#6b0f1a")
 PURPLES = ("#e6c7f5", "#b680dc", "#7b3fb0", "#3a1466")
 GREENS = ("#f4f7d4", "#a6d6a8", "#3d9c94", "#14466b")
 
+_SERIES = (
+    *("#3b4550", "#e69f00", "#0072b2", "#009e73", "#cc79a7"),
+    *("#56b4e9", "#d55e00", "#999933", "#882255", "#332288"),
+)
 _ROUND = np.array([1, 1.5, 2, 3, 4, 5, 7.5, 10])
 _QUANTILES = (0.2, 0.45, 0.7, 0.87, 0.97)
 _SAMPLE = 200_000
@@ -176,10 +180,38 @@ def cell_scale(name: str, rasters: Sequence[NDArray[Any]], years: range | None =
 
 
 def scenario_colours(results: Results) -> dict[str, str]:
-    """Okabe and Ito's colours, then some of Tol's; the first scenario is dark grey."""
-    colours = "#3b4550 #e69f00 #0072b2 #009e73 #cc79a7 #56b4e9 #d55e00 #999933 #882255 #332288"
-    cycle = colours.split()
-    return {name: cycle[i % len(cycle)] for i, name in enumerate(results.scenarios)}
+    """A colour of its own for each scenario; the first is dark grey."""
+    return dict(zip(results.scenarios, distinct_colours(len(results.scenarios)), strict=True))
+
+
+def distinct_colours(count: int) -> list[str]:
+    """Okabe and Ito's colours, then some of Tol's, then each as far as can be from all before it.
+
+    >>> distinct_colours(2), len(set(distinct_colours(100)))
+    (['#3b4550', '#e69f00'], 100)
+    """
+    colours = list(_SERIES[:count])
+    if count > len(colours):
+        choices = np.array(list(product(range(0, 256, 17), repeat=3)))
+        choices = choices[np.abs(_as_seen(choices)[:, 0] - 0.6) < 0.28]  # Clear of ink and paper.
+        seen = _as_seen(choices)
+        taken = _as_seen(np.array([rgb(colour) for colour in colours]))
+        apart = np.linalg.norm(seen[:, None] - taken, axis=2).min(axis=1)
+        while len(colours) < count:
+            best = apart.argmax()
+            colours.append("#" + bytes(choices[best].tolist()).hex())
+            apart = np.minimum(apart, np.linalg.norm(seen - seen[best], axis=1))
+    return colours
+
+
+def _as_seen(colours: NDArray[Any]) -> NDArray[Any]:
+    """Red, green and blue as lightness and two hues, in which distance is as the eye sees it.
+
+    This is CIELAB over 100, with a plain power for sRGB's curve.
+    """
+    to_xyz = [[0.434, 0.376, 0.190], [0.213, 0.715, 0.072], [0.018, 0.109, 0.873]]
+    x, y, z = np.cbrt(to_xyz @ (colours.T / 255) ** 2.2)
+    return np.stack([1.16 * y - 0.16, 5 * (x - y), 2 * (y - z)], axis=1)
 
 
 def _ranges(breaks: Sequence[float]) -> list[str]:

@@ -21,6 +21,7 @@ from threadpoolctl import threadpool_limits
 
 from geodata.errors import collect_warnings, listed, located, warn
 from growthgrid.pipeline.inputs import Inputs, load_all
+from growthgrid.pipeline.unshared import unshared
 from growthgrid.progress import Clock, Step, silent
 from growthgrid.stages.areas import derived_tables, homes_needed, projection
 from growthgrid.stages.land import building, catchments
@@ -96,6 +97,7 @@ def run(
     first = jobs[BASELINE].inputs
     fit = first.people.migration.fit if first.people.migration else None
     seconds = {**clock.seconds}
+    results = unshared(results)
     return Results(first.study, first.geography, first.focus, results, fit, warnings, seconds)
 
 
