@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import os
+import ssl
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -25,6 +26,24 @@ class Pinned:
     url: str
     sha256: str
     credit: str = ""
+
+
+def untrusted(address: str, reason: str) -> str:
+    """What to tell a user whose connection is refused for its certificate."""
+    return (
+        f"{address}: the server's certificate is not trusted ({reason}). Many offices inspect web "
+        "traffic under a certificate of their own: ask for it as a PEM file, and set the "
+        "environment variable SSL_CERT_FILE to its path."
+    )
+
+
+def certificate_fault(error: BaseException | None) -> str | None:
+    """Why a certificate was refused, if that is what lies behind an error."""
+    while error is not None:
+        if isinstance(error, ssl.SSLCertVerificationError):
+            return getattr(error, "verify_message", None) or "it could not be verified"
+        error = error.__cause__ or error.__context__
+    return None
 
 
 def cache_folder() -> Path:
@@ -74,6 +93,12 @@ def sha256_of(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def _trusted() -> str | bool:
+    """The certificates to trust. Left alone, requests would pass over Python's usual variable."""
+    named = (os.environ.get(name, "") for name in ("REQUESTS_CA_BUNDLE", "SSL_CERT_FILE"))
+    return next((file for file in named if Path(file).is_file()), True)
+
+
 def _download(file: Pinned, folder: Path) -> None:
     import pooch
     from requests import HTTPError, RequestException
@@ -83,10 +108,13 @@ def _download(file: Pinned, folder: Path) -> None:
     store = pooch.Pooch(
         folder, "", {file.name: file.sha256}, {file.name: file.url}, retry_if_failed=RETRIES
     )
+    downloader = pooch.HTTPDownloader(timeout=TIMEOUT, chunk_size=1 << 16, verify=_trusted())
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        store.fetch(file.name, downloader=pooch.HTTPDownloader(timeout=TIMEOUT, chunk_size=1 << 16))
+        store.fetch(file.name, downloader=downloader)
     except RequestException as error:
+        if reason := certificate_fault(error):
+            raise InputError(f"{untrusted(file.url, reason)} Try again, {by_hand}.") from None
         answered = isinstance(error, HTTPError) and error.response is not None
         cause = f"status {error.response.status_code}" if answered else "the connection failed"  # type: ignore[union-attr]
         raise InputError(
@@ -99,5 +127,6 @@ def _download(file: Pinned, folder: Path) -> None:
         ) from None
     except OSError as error:
         raise InputError(
-            f"{path}: cannot be written ({error.strerror}). Set GROWTHGRID_CACHE to another folder."
+            f"{path}: cannot be written ({error.strerror or error}). Set the environment "
+            "variable GROWTHGRID_CACHE to a folder that you can write in."
         ) from None

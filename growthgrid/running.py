@@ -10,6 +10,7 @@ from geodata.errors import InputError, collect_warnings, listed, warn
 from geodata.publish import beside, publishing
 from growthgrid.ensemble.checkpoint import Checkpoint
 from growthgrid.ensemble.spread import run_draws, with_spread
+from growthgrid.memory import within_memory
 from growthgrid.outputs.folder import input_checksums, settings_of, write_results
 from growthgrid.pipeline import chain
 from growthgrid.progress import Clock, Step, silent
@@ -44,11 +45,16 @@ def run(
     if not 0 <= draws <= MAX_DRAWS or (draws and out is None):
         raise InputError(f"An ensemble needs 1 to {MAX_DRAWS:,} draws, and a result folder.")
     if out is None:
-        return chain.run(study_file, names, step)
+        with within_memory(study_file):
+            return chain.run(study_file, names, step)
 
     checksums, store = input_checksums(study_file), Store()
     others = [name for name in study_file.scenarios if name not in names]
-    with ExitStack() as afterwards, publishing(out, study_file.files, leave=others) as staging:
+    with (
+        within_memory(study_file),
+        ExitStack() as afterwards,
+        publishing(out, study_file.files, leave=others) as staging,
+    ):
         if draws:
             origin = {
                 "growthgrid's version": __version__,

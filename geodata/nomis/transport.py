@@ -13,6 +13,7 @@ from typing import TypeVar
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
 
+from geodata.download import certificate_fault, untrusted
 from geodata.errors import InputError, warn
 
 T = TypeVar("T")
@@ -44,7 +45,9 @@ def request(address: str, read: Callable[[str], T], secret: str = "") -> T:
                 raise InputError(f"Nomis refused {address} ({cause}). {hint}") from None
             after = error.headers.get("Retry-After", "")
             asked = min(float(after), LONGEST_PAUSE) if after.isdecimal() else 0
-        except (OSError, HTTPException):
+        except (OSError, HTTPException) as error:
+            if reason := certificate_fault(error):
+                raise InputError(untrusted(address, reason)) from None
             cause = "the connection failed"
         except BadReply as error:
             cause = str(error)

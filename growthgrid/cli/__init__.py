@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from geodata.errors import InputError, collect_warnings
+from geodata.errors import InputError, InUseError, collect_warnings
 from growthgrid.cli import (
     allocate,
     backtest_areas,
@@ -29,7 +29,8 @@ from growthgrid.cli import (
     sweep,
     synthesise,
 )
-from growthgrid.cli.console import say
+from growthgrid.cli.console import allow_any_letter, say
+from growthgrid.memory import ADVICE, is_out_of_memory
 from growthgrid.version import __version__
 
 app = typer.Typer(
@@ -75,6 +76,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # The process is ours. Collections while libraries load, and at exit, cost most of a second.
         gc.set_threshold(100_000, 50, 100)
         atexit.register(gc.freeze)
+    allow_any_letter()
     problems: Sequence[str] = ()
     code = 0
     with collect_warnings() as warnings:
@@ -86,9 +88,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
             problems, code = error.problems, 2
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        except OSError as error:
-            mend = "Check the disk's free space and the folder's permissions."
-            problems, code = [f"{error}. {mend} Earlier results are as they were."], 1
+        except InUseError as error:
+            problems, code = [str(error)], 1
+        except Exception as error:
+            if is_out_of_memory(error):
+                problems, code = [ADVICE], 2
+            elif isinstance(error, OSError):
+                mend = "Check the disk's free space and the folder's permissions."
+                problems, code = [f"{error}. {mend} Earlier results are as they were."], 1
+            else:
+                raise
     for warning in warnings:
         say(f"Warning: {warning}")
     for problem in problems:

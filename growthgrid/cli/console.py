@@ -1,5 +1,6 @@
 """Progress, warnings and errors, all on stderr."""
 
+import io
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -8,6 +9,13 @@ from contextlib import contextmanager
 def say(message: str) -> None:
     """Write a line to stderr, as plain text."""
     print(message, file=sys.stderr)
+
+
+def allow_any_letter() -> None:
+    """Let a letter that the console's encoding lacks print as `?`, and not stop the command."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper) and stream.errors != "backslashreplace":
+            stream.reconfigure(errors="replace")
 
 
 def show(text: str) -> None:
