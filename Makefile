@@ -2,8 +2,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+OLDEST_PYTHON ?= python3.11
+LOWEST = .venv-lowest
 
-.PHONY: demo test lint benchmarks docs
+.PHONY: demo test lint lowest benchmarks docs
 
 demo: $(VENV)/installed
 	$(BIN)/growthgrid demo demo
@@ -16,6 +18,14 @@ lint: $(VENV)/installed-test
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The oldest declared libraries have wheels for the oldest supported Python alone.
+lowest:
+	$(OLDEST_PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST)/bin/python \
+		--resolution lowest-direct --editable ".[editor,dask]"
+	$(LOWEST)/bin/python tests/lowest.py > $(LOWEST)/output.txt
 
 benchmarks: $(VENV)/installed-benchmarks
 	$(BIN)/python benchmarks/run.py

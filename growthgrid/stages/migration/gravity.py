@@ -64,7 +64,7 @@ def fitted(
     known = sorted({code for frame in levels.values() for code in frame.columns})
     if settings.factors and len(half := with_flows.intersection(known).difference(places)):
         warn(
-            f"migration: {listed(half)} were left out of the gravity model. They have flows and rows "
+            f"migration: the gravity model leaves out {listed(half)}, which have flows and rows "
             f"in {settings.factors}, but lack a factor, or a place on the map or in the costs."
         )
     costs = costs.loc[places, places]
