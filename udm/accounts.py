@@ -1,112 +1,85 @@
-"""People and dwellings on cells, and the table that accounts for every zone's growth."""
-
-from dataclasses import dataclass
-from functools import cached_property
+"""The tables that account for every zone's growth."""
 
 import numpy as np
 import pandas as pd
 
 from geodata.arithmetic import ratio
-from udm.demand import Demand
-from udm.density import Holdings
-from udm.landscape import Landscape
-from udm.overflow import Placing
+from udm.building import Ledger
+from udm.growth import SLIVER
 from udm.zone_grid import Array
 
 
-@dataclass(frozen=True, eq=False)
-class Accounts:
-    """Turns amounts of demand into people or dwellings, given as `levels` by year and zone.
+def unplaced(ledger: Ledger, levels: Array) -> Array:
+    """The same share of the growth in `levels` as of the demand; all, with no cell at all."""
+    share = np.minimum(ratio(ledger.unplaced, ledger.level - ledger.level[0]), 1)
+    return np.maximum(levels - levels[0], 0) * np.where(ledger.landscape.zones.sizes > 0, share, 1)
 
-    New building has its zone's final occupancy, and the cells built before share the rest evenly.
-    """
 
-    landscape: Landscape
-    holds: Holdings
-    demand: Demand
-    placing: Placing
+def spilled(ledger: Ledger, levels: Array) -> tuple[Array, Array]:
+    """What of `levels` each zone has sent to others by each year, and taken from them."""
+    sent, received = ledger.sent * ratio(levels, ledger.level), np.zeros(levels.shape)
+    for step in range(len(levels) if len(ledger.spills) else 0):
+        rows = ledger.spills[ledger.spills["step"] <= step]
+        source, amount = rows["source"].to_numpy(), rows["amount"].to_numpy()
+        share = ratio(sent[step], np.bincount(source, amount, levels.shape[1]))
+        received[step] = np.bincount(rows["host"], amount * share[source], levels.shape[1])
+    return sent, received
 
-    @cached_property
-    def _lived_on(self) -> tuple[Array, Array, Array]:
-        """The cells of the first residents, their zones, and the number in each zone.
 
-        Where a zone has no built cell they are scattered over its open land, or else all of it.
-        """
-        zones = self.landscape.zones
-        cells = np.flatnonzero(self.landscape.built)
-        _, _, by_zone, starts = zones.layout
-        if (bare := np.flatnonzero(zones.gather(cells) == 0)).size:
-            blocked = self.landscape.blocked(self.demand.steps[0]).ravel()
-            own = [by_zone[starts[zone] : starts[zone + 1]] for zone in bare]
-            cells = np.concatenate(
-                [cells, *(each if blocked[each].all() else each[~blocked[each]] for each in own)]
-            )
-        return cells, zones.zone.ravel()[cells], zones.gather(cells)
+def site_cells(ledger: Ledger) -> Array:
+    """The open cells that sites have taken in each zone by each year."""
+    rows = ledger.sites[ledger.sites["new"]].drop_duplicates("cell")
+    counts = np.zeros(ledger.level.shape, np.int64)
+    step = np.maximum(np.searchsorted(ledger.years, rows["year"]), 1)
+    np.add.at(counts, (step, ledger.landscape.zones.zone.ravel()[rows["cell"]]), 1)
+    return counts.cumsum(axis=0)
 
-    def spread(self, totals: Array) -> Array:
-        """A grid with each zone's total on the cells of its first residents."""
-        cells, zone, counts = self._lived_on
-        values = np.zeros(self.landscape.zones.grid.shape, np.float32)
-        values.ravel()[cells] = ratio(totals, counts)[zone]
-        return values
 
-    def unplaced(self, levels: Array) -> Array:
-        """The same share of the growth in `levels` as of the demand; all, with no cell at all."""
-        growth = np.maximum(levels[-1] - levels[0], 0)
-        share = np.minimum(ratio(self.placing.unplaced, self.demand.growth), 1)
-        return growth * np.where(self.landscape.zones.sizes > 0, share, 1)
+def by_year(ledger: Ledger, people: Array, dwellings: Array) -> dict[str, Array]:
+    """The overflow since the base year, each (year, zone), in people unless its name says not."""
+    growth, left = np.maximum(people - people[0], 0), unplaced(ledger, people)
+    sent, received = spilled(ledger, people)
+    return {
+        "growth": growth,
+        "placed": growth - left,
+        "unplaced": left,
+        "cells_built": ledger.built_cells + site_cells(ledger),
+        "cells_free": ledger.free_cells,
+        "densified": ledger.densified * ratio(people, ledger.level),
+        "spilled_out": sent,
+        "spilled_in": received,
+        "unplaced_dwellings": unplaced(ledger, dwellings),
+    }
 
-    def _spilled(self, levels: Array) -> tuple[Array, Array]:
-        spills, count = self.placing.spills, levels.shape[1]
-        moved = spills["amount"] * ratio(levels[-1], self.demand.final)[spills["source"]]
-        sent, received = (np.bincount(spills[end], moved, count) for end in ("source", "host"))
-        return sent.astype(float), received.astype(float)
 
-    def on_cells(self, levels: Array) -> Array:
-        """The final grid. A zone's cells sum to its level, less unplaced and net spilled out."""
-        zones, placing = self.landscape.zones, self.placing
-        zone, cells = zones.zone.ravel(), placing.growth.cells
-        each = ratio(levels[-1], self.demand.final)
-        sent, received = self._spilled(levels)
-        guests = np.bincount(placing.spills["host"], placing.spills["amount"], each.size)
-        amounts = zones.gather(cells, placing.amounts)
-        own = (amounts - guests) * each
-        site_cells = self.demand.sites["cell"].to_numpy()
-        on_sites = self.demand.sites["amount"].to_numpy() * each[zone[site_cells]]
-        rest = levels[-1] - self.unplaced(levels) - sent - own - zones.gather(site_cells, on_sites)
-        values = self.spread(np.maximum(rest, 0))
-        values.ravel()[cells] += placing.amounts * ratio(own + received, amounts)[zone[cells]]
-        np.add.at(values.ravel(), site_cells, on_sites)
-        return values
-
-    def table(self, people: Array, dwellings: Array) -> pd.DataFrame:
-        """The overflow table: one row per zone, in people unless a column says otherwise."""
-        zones, placing, sites = self.landscape.zones, self.placing, self.demand.sites
-        hectares, cells = zones.grid.cell_hectares, placing.growth.cells
-        each = ratio(people[-1], self.demand.final)
-        growth, unplaced = np.maximum(people[-1] - people[0], 0), self.unplaced(people)
-        on_sites = zones.gather(sites.loc[sites["new"], "cell"].to_numpy())
-        available = zones.total(placing.growth.available) + on_sites
-        built = zones.gather(cells)
-        per_cell = np.where(built > 0, ratio(placing.growth.held[-1], built), self.holds.by_zone)
-        usable = self.landscape.built_cells + available
-        sent, received = self._spilled(people)
-        columns = {
-            "zone": zones.codes,
-            "growth": growth,
-            "placed": growth - unplaced,
-            "unplaced": unplaced,
-            "cells_needed": placing.cells_needed + on_sites,
-            "cells_available": available,
-            "cells_built": built + on_sites,
-            "density": per_cell / hectares * each,
-            "required_density": ratio(people[-1], usable * hectares),
-            "decline": np.maximum(people[0] - people[-1], 0),
-            "on_sites": zones.gather(sites["cell"].to_numpy(), sites["amount"].to_numpy()) * each,
-            "infill": self.demand.infill * each,
-            "densified": placing.densified * each,
-            "spilled_out": sent,
-            "spilled_in": received,
-            "unplaced_dwellings": self.unplaced(dwellings),
-        }
-        return pd.DataFrame(columns)
+def overflow(ledger: Ledger, people: Array, dwellings: Array) -> pd.DataFrame:
+    """The overflow table: one row per zone, for the whole period."""
+    zones, old = ledger.landscape.zones, ledger.landscape.built_cells
+    hectares, each = zones.grid.cell_hectares, ratio(people[-1], ledger.level[-1])
+    last = {name: values[-1] for name, values in by_year(ledger, people, dwellings).items()}
+    built = ledger.built_cells[-1]
+    on_sites = last["cells_built"] - built
+    held = zones.gather(ledger.cells, ledger.holds.at(ledger.cells))
+    per_cell = np.where(built > 0, ratio(held, built), ledger.holds.by_zone)
+    sent, guests = (values[-1] for values in spilled(ledger, ledger.level))
+    own = np.where(guests > 0, np.ceil(ratio(ledger.own[-1], per_cell) - SLIVER), built)
+    beyond = ledger.unplaced[-1] + ledger.densified[-1] + sent
+    needed = own + np.ceil(ratio(beyond, ledger.holds.by_zone) - SLIVER)
+    available, living = ledger.available + on_sites, ledger.level[-1] - sent + guests
+    lived_on = (old + last["cells_built"]) * hectares
+    columns = {
+        "zone": zones.codes,
+        **{name: last[name] for name in ("growth", "placed", "unplaced")},
+        "cells_needed": needed.astype(np.int64) + on_sites,
+        "cells_available": available,
+        "cells_built": last["cells_built"],
+        "density": per_cell / hectares * each,
+        "required_density": ratio(people[-1], (old + available) * hectares),
+        "decline": np.maximum(people[0] - people[-1], 0),
+        "on_sites": ledger.on_sites[-1] * each,
+        "infill": ledger.infill[-1] * each,
+        **{n: last[n] for n in ("densified", "spilled_out", "spilled_in", "unplaced_dwellings")},
+        "demand_density": ratio(living - ledger.unplaced[-1], lived_on),
+        "required_demand_density": ratio(living, lived_on + last["cells_free"] * hectares),
+    }
+    return pd.DataFrame(columns)

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from geodata.arithmetic import ratio
 from geodata.errors import InputError, listed, warn
-from udm.accounts import Accounts
-from udm.demand import by_year_and_zone, split_demand
+from udm.accounts import overflow
+from udm.building import Builder, Ledger
+from udm.demand import by_year_and_zone, infill_shares, site_rows, within_gain
 from udm.density import holdings
 from udm.growth import Grower
+from udm.housing import Part, first_residents, on_cells, parts
 from udm.landscape import Landscape
-from udm.overflow import place
 from udm.rules import Rules
 from udm.zone_grid import Array
 
@@ -53,7 +55,7 @@ def allocate(
     seed: int = 0,
     threads: int | None = None,
 ) -> Allocation:
-    """Build the cells that each zone's growth needs.
+    """Build the cells that each zone's growth needs, a year at a time.
 
     `people` and `dwellings` have a row per year and a column per zone. `sites` is the cell table
     of `lay_out`. `infill` is the share of growth off the sites that goes on built cells. `weights`
@@ -81,28 +83,61 @@ def allocate(
     if (empty := zones.sizes == 0).any():
         warn(f"These zones have no cell, so no one is placed there: {listed(zones.codes[empty])}.")
 
+    years, share = people.index.to_numpy(), infill_shares(infill, zones)
+    rows = within_gain(site_rows(sites), zones, years, homes)
     levels = persons if rules.demand == "people" else homes
-    demand = split_demand(landscape, people.index.to_numpy(), levels, homes, sites, infill, rules)
-    holds = holdings(landscape, levels[0], rules)
-    on_sites = demand.sites[demand.sites["new"]]
-    grower = Grower(landscape, rules, holds, demand.steps, on_sites, weights, seed, threads)
-    placing = place(grower, demand)
+    builder = builder_for(landscape, rules, years, levels[0], rows, weights, seed, threads)
+    return allocated(built_for(builder, levels, homes, share), persons, homes)[0]
 
+
+def builder_for(
+    landscape: Landscape,
+    rules: Rules,
+    years: Array,
+    base: Array,
+    sites: pd.DataFrame,
+    weights: Mapping[str, float] | None,
+    seed: int,
+    threads: int | None,
+    selectivity: float | None = None,
+) -> Builder:
+    """The land in the base year, with the cells of all sites kept for them."""
+    holds, kept = holdings(landscape, base, rules), sites["cell"][sites["new"]].to_numpy()
+    grower = Grower(landscape, rules, holds, kept, weights, seed, threads, selectivity)
+    return Builder(grower, years, base, sites)
+
+
+def built_for(builder: Builder, levels: Array, homes: Array, infill: Array | float) -> Ledger:
+    """Build for levels that are already known. `infill` is a share, by zone or year and zone."""
+    each, share = ratio(levels, homes), np.broadcast_to(infill, levels.shape)
+    for step in range(1, len(levels)):
+        within = share[step] * builder.off_sites(step, levels[step], each[step])
+        builder.settle(step, levels[step], each[step], within)
+    return builder.ledger()
+
+
+def allocated(ledger: Ledger, people: Array, homes: Array) -> tuple[Allocation, list[Part]]:
+    """The land at the end of a ledger, and where the people live in each of its years."""
+    landscape, zones, last = ledger.landscape, ledger.landscape.zones, len(ledger.years) - 1
+    opened = ledger.sites[ledger.sites["new"]].drop_duplicates("cell")
     development = landscape.built.astype(np.uint8)
     year_built = np.zeros(zones.grid.shape, np.uint16)
-    cells = np.concatenate([placing.growth.cells, on_sites["cell"]])
+    cells = np.concatenate([ledger.cells, opened["cell"]])
     development.ravel()[cells] = NEW
-    year_built.ravel()[cells] = np.concatenate([placing.growth.years, on_sites["year"]])
-    accounts = Accounts(landscape, holds, demand, placing)
-    by_site = demand.sites.assign(hectares=demand.sites["new"] * zones.grid.cell_hectares)
-    return Allocation(
+    year_built.ravel()[cells] = np.concatenate([ledger.cell_years, opened["year"]])
+    first = first_residents(ledger)
+    living = parts(ledger, people, first)
+    taken = ledger.sites["new"] & ~ledger.sites.duplicated("cell")
+    by_site = ledger.sites.assign(hectares=taken * zones.grid.cell_hectares)
+    result = Allocation(
         development=development,
         year_built=year_built,
-        suitability=placing.growth.suitability,
-        base_population=accounts.spread(persons[0]),
-        population=accounts.on_cells(persons),
-        dwellings=accounts.on_cells(homes),
-        overflow=accounts.table(persons, homes),
+        suitability=ledger.suitability,
+        base_population=on_cells(zones, living[:1], 0),
+        population=on_cells(zones, living, last),
+        dwellings=on_cells(zones, parts(ledger, homes, first), last),
+        overflow=overflow(ledger, people, homes),
         land_take=landscape.land_take(development == NEW),
         sites=by_site.groupby("site", as_index=False)[["dwellings", "hectares"]].sum(),
     )
+    return result, living

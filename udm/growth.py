@@ -2,10 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from geodata.arithmetic import ratio
 from geodata.errors import InputError
@@ -21,62 +19,78 @@ from udm.zone_grid import Array
 SLIVER = 1e-7
 
 
-@dataclass(frozen=True, eq=False)
-class Growth:
-    """The cells built off the sites, with their years, and the land there was to choose from."""
-
-    cells: Array
-    years: Array
-    #: By step and zone: what the cells built so far can hold.
-    held: Array
-    #: Cells that were free in any step.
-    available: Array
-    #: Cells still free at the end.
-    left: Array
-    suitability: Array
-
-
-@dataclass(frozen=True, eq=False)
 class Grower:
-    """All that growth depends on, but for the demand."""
+    """The cells as they are built. `open` brings in a year's layers, and `build` takes cells.
 
-    landscape: Landscape
-    rules: Rules
-    holds: Holdings
-    #: The last year of each step.
-    steps: list[int]
-    #: The `cell` and `year` of new building on sites.
-    sites: pd.DataFrame
-    weights: Mapping[str, float] | None
-    seed: int
-    threads: int | None
+    By zone, it keeps what the cells built so far can hold (`held`) and what the free ones could
+    (`room`). With a `selectivity`, `pull` is the sum of free cells' suitability to that power.
+    """
 
-    def grow(self, demand: Array) -> Growth:
-        """Build to meet a demand that is cumulative, by step and zone."""
+    def __init__(
+        self,
+        landscape: Landscape,
+        rules: Rules,
+        holds: Holdings,
+        reserved: Array,
+        weights: Mapping[str, float] | None = None,
+        seed: int = 0,
+        threads: int | None = None,
+        selectivity: float | None = None,
+    ) -> None:
+        self.landscape, self.rules, self.holds, self.reserved = landscape, rules, holds, reserved
+        self.weights, self.seed, self.threads = weights, seed, threads
+        self.selectivity = selectivity
+        count = len(landscape.zones.codes)
+        self.held, self.room, self.pull = np.zeros((3, count))
+        self.built_cells, self.free_cells = np.zeros((2, count), np.int64)
+        #: The cells built in each step, with its year.
+        self.built: list[tuple[Array, int]] = []
+        #: Cells that were free in any step.
+        self.available = np.zeros(landscape.zones.grid.shape, bool)
+        self._neighbourhood = _Neighbourhood(landscape.built, landscape.zones.grid, rules)
+        self._year: int | None = None
+
+    def is_open(self, year: int) -> bool:
+        """Whether the layers in use are those of this year."""
+        return self._year is not None and len(self.landscape.periods([self._year, year])) == 1
+
+    def open(self, year: int) -> None:
+        """Find the free cells, and their suitability, under the layers in force in a year."""
         land, zones = self.landscape, self.landscape.zones
-        reserved, site_years = self.sites["cell"].to_numpy(), self.sites["year"].to_numpy()
-        site_steps = np.searchsorted(self.steps, site_years)
-        neighbourhood = _Neighbourhood(land.built, zones.grid, self.rules)
-        available = np.zeros(zones.grid.shape, bool)
-        held = np.zeros((len(self.steps) + 1, len(zones.codes)))
-        built: list[Array] = []
-        for period in land.periods(self.steps):
-            suitability = land.suitability(period[0], self.weights)
-            free = self.holds.usable(
-                land.free(period[0], self.rules.min_patch, reserved, self.threads)
-            )
-            available |= free
-            for cells in built:
-                free.ravel()[cells] = False
-            least = self._least(free)
-            for step in range(len(built), len(built) + len(period)):
-                appeal = suitability.ravel(), neighbourhood.counts.ravel(), neighbourhood.boost
-                cells = self._step(demand[step] - held[step], least, free, appeal)
-                held[step + 1] = held[step] + zones.gather(cells, self.holds.at(cells))
-                built.append(cells)
-                neighbourhood.add(np.concatenate([cells, reserved[site_steps == step]]))
-        years = np.repeat(self.steps, [cells.size for cells in built])
-        return Growth(np.concatenate(built), years, held[1:], available, free, suitability)
+        self.suitability = land.suitability(year, self.weights)
+        free = self.holds.usable(land.free(year, self.rules.min_patch, self.reserved, self.threads))
+        for cells, _ in self.built:
+            free.ravel()[cells] = False
+        self._year, self._free, self._counted = year, free, False
+        self._smallest = self._least(free)
+        self.free_cells, self.room = zones.total(free), self.holds.room(free)
+        if self.selectivity is not None:
+            self.pull = zones.total(self._worth(self.suitability.copy()) * free)
+
+    def build(self, wanted: Array, year: int, on_sites: Array) -> None:
+        """Build until each zone's cells hold what is `wanted`, or none is free.
+
+        `on_sites` are the cells that sites took in the same step, which draw building too.
+        """
+        if not self._counted:
+            self.available |= self._free
+            self._counted = True
+        zones, near = self.landscape.zones, self._neighbourhood
+        appeal = self.suitability.ravel(), near.counts.ravel(), near.boost
+        cells = self._step(wanted - self.held, self._smallest, self._free, appeal)
+        self.built.append((cells, year))
+        near.add(np.concatenate([cells, on_sites]))
+        taken, gained = zones.gather(cells), zones.gather(cells, self.holds.at(cells))
+        self.held, self.built_cells = self.held + gained, self.built_cells + taken
+        self.free_cells = self.free_cells - taken
+        self.room = np.maximum(self.room - gained, 0) * (self.free_cells > 0)
+        if self.selectivity is not None:
+            lost = zones.gather(cells, self._worth(self.suitability.ravel()[cells]))
+            self.pull = np.maximum(self.pull - lost, 0) * (self.free_cells > 0)
+
+    def _worth(self, suitability: Array) -> Array:
+        power = np.float32(self.selectivity or 0)
+        return np.power(suitability, power, out=suitability)
 
     def _least(self, free: Array) -> Array:
         """The least that a free cell of each zone holds, which bounds the cells it can need."""
@@ -89,7 +103,7 @@ class Grower:
     def _step(self, wanted: Array, least: Array, free: Array, appeal: tuple) -> Array:
         zones, by_cell = self.landscape.zones, self.holds.by_cell
         wanted = wanted - SLIVER * least
-        most = np.clip(np.ceil(ratio(wanted, least)), 0, zones.sizes).astype(np.int64)
+        most = np.clip(np.ceil(ratio(wanted, least)), 0, self.free_cells).astype(np.int64)
         slots = np.concatenate([[0], np.cumsum(most)])
         built = np.full(slots[-1], -1, np.int64)
         demand = slots, wanted, np.zeros(0, np.float32) if by_cell is None else by_cell.ravel()

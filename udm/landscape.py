@@ -22,7 +22,9 @@ class Landscape:
 
     `threshold` blocks a cell that the hard constraints together cover more of. `area_of` gives each
     zone's area; without it all are in one. `density` (by zone) and `density_grid` (by cell, which
-    wins) override the observed density per hectare wherever they are not NaN.
+    wins) override the observed density per hectare wherever they are not NaN. `residents` is a
+    weight for each cell, by which a zone's first people are spread; without it, its built cells
+    share them evenly.
     """
 
     def __init__(
@@ -35,6 +37,7 @@ class Landscape:
         area_of: pd.Series | None = None,
         density: pd.Series | float | None = None,
         density_grid: Array | None = None,
+        residents: Array | None = None,
     ) -> None:
         if not zones.sizes.any():
             raise InputError("No cell is in a zone. Check the grid's extent and its cell size.")
@@ -42,6 +45,7 @@ class Landscape:
         self.area = _area_numbers(zones.codes, area_of)
         self.density = pd.Series(density, index=zones.codes, dtype=float).to_numpy()
         self.density_grid = None if density_grid is None else zones.pack(density_grid)
+        self.residents = None if residents is None else np.nan_to_num(zones.pack(residents))
         _check_densities(self)
         self.attractors: dict[str, Attractor] = {}
         self.constraints: dict[str, Constraint] = {}

@@ -5,7 +5,7 @@ import pandas as pd
 
 from cohort.derived.measure import Measure
 from cohort.small_area.base import Base, Floats
-from cohort.small_area.homes import shares
+from cohort.small_area.spreading import Nesting
 from geodata.arithmetic import ratio
 
 
@@ -15,21 +15,12 @@ def base_households(base: Base, households: Measure) -> Floats:
     return (rates * base.housed).sum((1, 2))
 
 
-def households_by_zone(base: Base, totals: dict[str, Floats], dwellings: Floats) -> Floats:
-    """Each area's households by year, shared among its zones as their dwellings (year, zone)."""
-    households = np.empty_like(dwellings)
-    for area, rows in base.members().items():
-        households[:, rows] = totals[area][:, None] * shares(dwellings[:, rows])
-    return households
+def by_zone(nest: Nesting, totals: Floats, weights: Floats) -> Floats:
+    """Households or homes (year, area), shared among zones by weights (year, zone)."""
+    return totals[:, nest.area] * np.array([nest.shares(row) for row in weights])
 
 
-def homes_for_people(
-    base: Base, people: dict[str, Floats], stock: Floats, known: Floats, household_size: float
-) -> dict[str, Floats]:
-    """Each area's homes by year: as many to a person as in the base year, or all that are known."""
-    homes = {}
-    for area, rows in base.members().items():
-        total, start = people[area].sum((1, 2)), stock[rows].sum()
-        each = ratio(start, total[0]) or 1 / household_size
-        homes[area] = np.maximum(total * each, start + known[:, rows].sum(1))
-    return homes
+def homes_for_people(people: Floats, stock: Floats, known: Floats, household_size: float) -> Floats:
+    """Homes (year, area): as many to a person as in the base year, or all that are known."""
+    each = ratio(stock, people[0])
+    return np.maximum(people * np.where(each > 0, each, 1 / household_size), stock + known)

@@ -11,6 +11,7 @@ from geodata.errors import collect_warnings, located
 from growthgrid.pipeline import chain
 from growthgrid.stages.areas.projection import MEASURES
 from growthgrid.stages.draw import Draw
+from growthgrid.stages.land.supply import FULL
 
 
 def run_draw(jobs: dict[str, chain.Job], number: int) -> dict[str, NDArray[Any]]:
@@ -30,6 +31,10 @@ def run_draw(jobs: dict[str, chain.Job], number: int) -> dict[str, NDArray[Any]]
                 np.uint32
             )
             arrays[f"{name}/unplaced"] = outcome.land.overflow["unplaced"].to_numpy(np.float64)
+            supply = outcome.land_tables["land_supply"]
+            arrays[f"{name}/full"] = (
+                (supply["capacity"] < FULL).groupby(supply["area"]).cummax().to_numpy()
+            )
     return arrays
 
 

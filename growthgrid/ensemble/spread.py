@@ -99,6 +99,9 @@ def _ensemble(
         land.append([in_focus[zone_of[cells]].sum() * grid.cell_hectares, unplaced[in_focus].sum()])
     final = quantiles(years[-1:], ["hectares", "unplaced"], land.__getitem__)
     tables["total_quantiles"] = pd.concat([tables["total_quantiles"], final], ignore_index=True)
+    full = sum(reader("full")(number) / draws for number in range(draws))
+    keys = scenario.tables["land_supply"][["area", "year"]]
+    tables["probability_full"] = keys.assign(probability_full=np.round(full, 12))
     overflow = pd.DataFrame({"zone": codes, "probability_overflow": times_over / draws})
     return EnsembleResult(draws, tables, (times_built / draws).reshape(grid.shape), overflow)
 

@@ -2,7 +2,8 @@
 
     run       for each scenario asked for:
       prepare   read and check its inputs (`pipeline.inputs`), and lay its plan of homes and jobs
-      compute   project the areas, share them among zones, build the cells, sum the catchments
+      compute   project the areas; build each year's homes on the land then free; project again
+                if the land moved or dropped any; then share the people among zones and cells
       describe  add the further tables, and the comparisons with the baseline
 
 Only `prepare` opens files. `growthgrid.running` writes what `run` returns.
@@ -13,7 +14,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -24,11 +24,11 @@ from growthgrid.pipeline.inputs import Inputs, load_all
 from growthgrid.pipeline.unshared import unshared
 from growthgrid.progress import Clock, Step, silent
 from growthgrid.stages.areas import derived_tables, homes_needed, projection
-from growthgrid.stages.land import building, catchments
+from growthgrid.stages.land import building, catchments, supply
 from growthgrid.stages.migration.comparison import compare
 from growthgrid.stages.results import AreaResult, LandResult, Results, ScenarioResult, ZoneResult
 from growthgrid.stages.reuse import Store, reused
-from growthgrid.stages.zones import sharing
+from growthgrid.stages.zones import homes, sharing
 from growthgrid.study.schema import BASELINE
 
 if TYPE_CHECKING:
@@ -47,12 +47,6 @@ class Job:
     #: The baseline, if the scenario is held to its total.
     held_to: Job | None = None
 
-    @cached_property
-    def room(self) -> pd.DataFrame | None:
-        """Each zone's land and capacity, which are the same in every draw."""
-        land, sites = self.inputs.land, self.inputs.sites
-        return building.capacity(land, sites) if land and sites else None
-
 
 @dataclass(frozen=True)
 class Outcome:
@@ -64,6 +58,7 @@ class Outcome:
     land: LandResult | None
     #: By file stem.
     catchments: dict[str, pd.DataFrame]
+    land_tables: dict[str, pd.DataFrame]
 
 
 def run(
@@ -127,26 +122,46 @@ def prepare(
 def compute(job: Job, draw: Draw | None = None, clock: Clock | None = None) -> Outcome:
     """Run a scenario along the chain, or one draw of it. No file is touched."""
     inputs, clock = job.inputs, clock or Clock()
-    by_zone = by_cell = None
     # With several threads, BLAS adds in another order and the last digits differ.
     with threadpool_limits(1, user_api="blas"):
-        with clock("areas"):
-            people = _project(job, draw)
-        if inputs.zones and inputs.sites:
-            with clock("zones"):
-                households = inputs.people.derived.measures.get("households")
-                sites = inputs.sites.by_zone
-                shared = reused(sharing.run)(inputs.zones, people, job.room, sites, households)
-                by_zone = shared.result
-            if inputs.land:
-                with clock("land"):
-                    by_cell = reused(building.run)(inputs.land, inputs.sites, shared, draw)
-    tables = {}
+        people, placed = _settle(job, draw, clock)
+        areas = projection.result(people)
+        if not (inputs.zones and inputs.sites and placed):
+            return Outcome(people, areas, None, None, {}, {})
+        with clock("zones"):
+            shared = reused(sharing.run)(inputs.zones, people, placed)
+        if not inputs.land:
+            return Outcome(people, areas, shared.result, None, {}, {})
+        with clock("land"):
+            built = reused(building.run)(inputs.land, inputs.sites, placed, shared, draw)
+            by_year = supply.tables(inputs.zones, inputs.land, placed, built)
+    summed = {}
     for name, polygons in inputs.catchments.items():
-        assert by_zone and by_cell
         with clock("catchments"):
-            tables[f"catchments_{name}"] = reused(catchments.run)(polygons, by_zone, by_cell)
-    return Outcome(people, projection.result(people), by_zone, by_cell, tables)
+            summed[f"catchments_{name}"] = reused(catchments.run)(polygons, shared.result, built)
+    return Outcome(people, areas, shared.result, built.result, summed, by_year)
+
+
+def _settle(
+    job: Job, draw: Draw | None, clock: Clock, areas_only: bool = False
+) -> tuple[Projection, homes.Placed | None]:
+    """Project the areas and build their homes. If the land moves or drops any, project again."""
+    inputs, total = job.inputs, None
+    if job.held_to:
+        total = _settle(job.held_to, draw, clock, areas_only=True)[0].totals().sum(axis="columns")
+    with clock("areas"):
+        people = projection.project(inputs.people, job.plan, draw, total)
+    pushes_back = inputs.land and inputs.land.settings.unmet_homes != "report"
+    if not (inputs.zones and inputs.sites) or (areas_only and not pushes_back):
+        return people, None
+    with clock("land"):
+        parts = inputs.zones, inputs.land, inputs.sites, inputs.people.population
+        placed = reused(homes.place)(*parts, people, inputs.people.derived, draw)
+    if placed.homes.shift.any():
+        with clock("areas"):
+            extra = placed.extra(people.years)
+            people = projection.adjusted(inputs.people, job.plan, people, extra, draw, total)
+    return people, placed
 
 
 def describe(
@@ -154,7 +169,7 @@ def describe(
 ) -> ScenarioResult:
     """A scenario's outcome with its further tables, and how it differs from the baseline's."""
     job, first = jobs[scenario.name], jobs[BASELINE]
-    people, tables = job.inputs.people, dict(outcome.catchments)
+    people, tables = job.inputs.people, outcome.catchments | outcome.land_tables
     further = reused(derived_tables.tables)(people.derived, outcome.projection)
     further = further | homes_needed.tables(scenario.study, people.population, people.derived)
     if job is not first:
@@ -176,12 +191,7 @@ def describe(
     )
 
 
-def _project(job: Job, draw: Draw | None) -> Projection:
-    total = _project(job.held_to, draw).totals().sum(axis="columns") if job.held_to else None
-    return projection.project(job.inputs.people, job.plan, draw, total)
-
-
 def _unasked(baseline: Job) -> AreaResult:
     """The baseline's areas, for comparison alone, so without its warnings."""
     with collect_warnings():
-        return projection.result(_project(baseline, None))
+        return projection.result(_settle(baseline, None, Clock(), areas_only=True)[0])

@@ -143,6 +143,18 @@ class Land(Rules):
         ge=0,
         le=1,
     )
+    unmet_homes: Literal["report", "move", "drop"] = setting(
+        "report",
+        "Homes that an area has no land for are counted there as unplaced (`report`), built in "
+        "other zoned areas with room (`move`), or not built (`drop`). Moved homes take their "
+        "people with them, and the people of dropped homes do not come.",
+        reason="Shows the plan as it was given, and where it does not fit.",
+    )
+    move_within: list[str] = setting(
+        list,
+        "Groups of areas. Homes move only between areas of the same one. Left out: to any zoned "
+        "area. Either way they go where the full area's movers go.",
+    )
     selectivity: float = setting(
         4,
         "In sharing an area's homes among its zones, a free hectare counts as its suitability to "

@@ -84,4 +84,13 @@ class Study(Settings):
                 raise ValueError(f"[{section}] needs a [zones] section: add one")
         if self.catchments and self.land is None:
             raise ValueError("[catchments] are summed from cells: add a [land] section")
+        if self.land and self.zones and (policy := self.land.unmet_homes) != "report":
+            needs = {
+                "a [households] section: add one": self.households is None,
+                'zones.method = "homes": set it': self.zones.method != "homes",
+                "infill to be given as zones.infill: move land.infill there": self.land.infill
+                is not None,
+            }
+            for need in (need for need, lacking in needs.items() if lacking):
+                raise ValueError(f'land.unmet_homes = "{policy}" needs {need}')
         return self

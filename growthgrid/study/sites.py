@@ -13,7 +13,8 @@ class Site(Settings):
 
     file: Source | None = setting(
         None,
-        "A table of `site, easting, northing, dwellings`, or a map file of `site, dwellings`. Its "
+        "A table of `site, easting, northing, dwellings`, or a map file of `site, dwellings`. "
+        "A site drawn as a polygon is built inside it. The file's "
         "`start`, `end` and `density` (or `hectares`) columns, where filled, override these keys.",
     )
     easting: float | None = setting(None, "The centre, in the study's CRS.", unit="metres")
@@ -27,14 +28,16 @@ class Site(Settings):
     )
     density: float = setting(
         30,
-        "Density over the whole site, streets and open space included.",
+        "Density over the whole site, streets and open space included. Left out, a site with "
+        "an outline takes the density that fills it.",
         unit="dwellings per hectare",
         reason="A suburb of houses with gardens.",
         gt=0,
     )
     additional: bool = setting(
         False,
-        "Add these homes to the area's. Otherwise the site only says where planned homes go.",
+        "Add these homes, and their people, to the area's, whatever leads. Otherwise the site "
+        "only says where planned homes go.",
     )
     enabled: bool = setting(True, "`false` drops the site, as a scenario may.")
 

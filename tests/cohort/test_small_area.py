@@ -5,8 +5,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cohort.small_area import ZoneSettings, backtest, downscale
-from cohort.small_area.base import Base
-from cohort.small_area.homes import spread_homes
 from geodata.errors import InputError, InputWarning
 
 SHARES = ZoneSettings(method="shares")
@@ -187,36 +185,6 @@ def test_zones_without_dwellings_are_named():
     with pytest.warns(InputWarning, match="No dwellings are given for b"):
         result = downscale(zones_of(a=FLAT, b=FLAT), area_of({2030: FLAT}), stock(a={2020: 9}))
     assert totals(result, 2030).tolist() == pytest.approx([910, 910])
-
-
-def spread(added, sited=(0, 0, 0), capacity=(0, 1000, 1000), **settings):
-    base = Base(2020, pd.Series("A", list("abc")), np.ones((3, 2, 1)))
-    land = pd.DataFrame({"suitable_hectares": [0, 10, 30], "capacity": capacity}, list("abc"))
-    known, total = np.array([[0.0] * 3, sited]), {"A": np.array([1000.0, 1000 + added])}
-    homes = spread_homes(base, np.array([5.0, 3, 2]), known, total, land, ZoneSettings(**settings))
-    return (homes.dwellings[1] - homes.dwellings[0]).tolist(), homes.infill[1].tolist()
-
-
-def test_sites_come_first_then_infill_by_stock_and_the_rest_by_land():
-    added, infill = spread(300, sited=(0, 100, 0), infill=0.2)
-    assert added == pytest.approx([20, 100 + 12 + 40, 8 + 120])
-    assert infill == pytest.approx([1, 12 / 152, 8 / 128])
-
-
-def test_a_full_zone_passes_its_homes_on_until_all_are_full():
-    assert spread(200, capacity=(0, 300, 100), infill=0)[0] == pytest.approx([0, 100, 100])
-    assert spread(800, capacity=(0, 300, 100), infill=0)[0] == pytest.approx([0, 600, 200])
-
-
-def test_with_no_free_land_homes_follow_stock_and_are_not_called_infill():
-    added, infill = spread(100, capacity=(0, 0, 0), infill=0.25)
-    assert added == pytest.approx([50, 30, 20])
-    assert infill == pytest.approx([0.25] * 3)
-
-
-def test_sites_beyond_the_areas_homes_are_built_and_reported():
-    with pytest.warns(InputWarning, match=r"A \(by 100\)"):
-        assert spread(100, sited=(0, 0, 200))[0] == pytest.approx([-50, -30, 180])
 
 
 def test_the_backtest_scores_a_known_miss():

@@ -4,14 +4,19 @@ import pandas as pd
 import pytest
 from shapely import box
 
+import udm
 from geodata.errors import InputError, InputWarning
 from geodata.grid import Grid
 from growthgrid.stages.land import catchments
-from growthgrid.stages.results import LandResult, ZoneResult
+from growthgrid.stages.land.building import Built
+from growthgrid.stages.results import ZoneResult
 from growthgrid.study.catchments import Catchment
+from udm.accounts import by_year
+from udm.allocation import allocated, builder_for, built_for
+from udm.demand import site_rows
 
-# One row of four cells: three in zone a, and one in zone b.
-GRID = Grid(400_000, 200_100, 100, 100, 1, 4, "EPSG:27700")
+# One row of five cells: three in zone a, and two in zone b.
+GRID = Grid(400_000, 200_100, 100, 100, 1, 5, "EPSG:27700")
 
 
 def load(tmp_path, spans, **settings):
@@ -30,18 +35,16 @@ def outcome(spilled=0.0):
     people[:, :, 0, 8], people[:, :, 1, 40] = 0.2 * totals, 0.8 * totals
     table = pd.DataFrame({"zone": [*"aaabbb"], "area": "A", "year": [2020, 2021, 2022] * 2})
     table["households"] = table["dwellings"] = totals.T.ravel() / 2
-    overflow = pd.DataFrame({"spilled_out": [spilled, 0], "spilled_in": [0, spilled]})
-    rasters = {
-        "zone": [0, 0, 0, 1],
-        "development": [1, 1, 2, 1],
-        "year_built": [0, 0, 2022, 0],
-        "base_population": [75.0, 25, 0, 40],
-        "population": [75.0, 25, 50, 40 + spilled],
-    }
-    rasters = {name: np.array([values]) for name, values in rasters.items()}
-    unused = dict.fromkeys(["suitability", "dwellings", "land_take", "sites"])
-    land = LandResult(GRID, codes, overflow=overflow, **rasters, **unused)
-    return ZoneResult(codes, range(2020, 2023), people, table), land
+    layers = {"built": udm.Constraint(np.array([[1, 1, 0, 1, 0]]), built=True)}
+    zones = udm.ZoneGrid(GRID, np.array([[0, 0, 0, 1, 1]]), codes)
+    land = udm.Landscape(zones, {}, layers, residents=np.array([[3, 1, 0, 0, 0]]))
+    rules, levels = udm.Rules(min_patch=0, overflow="spill"), totals.astype(float)
+    builder = builder_for(land, rules, np.arange(2020, 2023), levels[0], site_rows(None), {}, 0, 1)
+    ledger = built_for(builder, levels, levels / 2, 0)
+    built = Built(
+        None, ledger, allocated(ledger, levels, levels / 2)[1], by_year(ledger, levels, levels / 2)
+    )
+    return ZoneResult(codes, range(2020, 2023), people, table), built
 
 
 def test_people_and_demand_worked_by_hand(tmp_path):
@@ -60,7 +63,7 @@ def test_people_and_demand_worked_by_hand(tmp_path):
 
 
 def test_spilled_people_count_where_they_are_housed(tmp_path):
-    table = catchments.run(load(tmp_path, {"a": (0, 3), "b": (3, 4)}), *outcome(spilled=30))
+    table = catchments.run(load(tmp_path, {"a": (0, 3), "b": (3, 5)}), *outcome(spilled=30))
     people = table.set_index(["catchment", "year"])["population"]
     assert people["a"].to_list() == pytest.approx([100, 100, 150])
     assert people["b"].to_list() == pytest.approx([40, 40, 70])

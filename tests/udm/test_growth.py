@@ -144,10 +144,52 @@ def test_spill_keeps_to_its_area_and_lets_hosts_build_first(rings, received):
     assert table["unplaced"].tolist() == pytest.approx([0, 50 - sum(received), 0, 0])
 
 
-def test_a_shrinking_zone_thins_and_builds_nothing_even_after_a_peak():
-    result = allocate(landscape([0] * 6, [1, 1, 0, 0, 0, 0]), levels(a=[40, 90, 30]))
+def test_a_shrinking_zone_thins_and_builds_nothing():
+    result = allocate(landscape([0] * 6, [1, 1, 0, 0, 0, 0]), levels(a=[40, 35, 30]))
     assert result.population.tolist() == [[15, 15, 0, 0, 0, 0]]
     assert result.overflow[["growth", "decline", "cells_built"]].iloc[0].tolist() == [0, 10, 0]
+
+
+def test_land_built_for_a_peak_stays_built():
+    result = allocate(landscape([0] * 6, [1, 1, 0, 0, 0, 0]), levels(a=[40, 90, 30]))
+    assert sorted(result.year_built[0]) == [0, 0, 0, 2021, 2021, 2021]
+    assert result.population.sum() == 30
+
+
+@given(
+    seed=st.integers(0, 10**6),
+    overflow=st.sampled_from(["report", "densify", "spill"]),
+    years=st.integers(2, 5),
+)
+def test_later_years_leave_earlier_cells_alone(seed, overflow, years):
+    growth = np.random.default_rng(seed).uniform(0.8, 1.6, (6, 6))
+    people = pd.DataFrame(600 * growth.cumprod(axis=0), range(2020, 2026), list("abcdef"))
+    rules = Rules(overflow=overflow, max_density=90, spill_rings=2)
+    with collect_warnings():
+        whole, part = (allocate(region(seed), p, rules=rules) for p in (people, people[:years]))
+    assert (part.year_built == whole.year_built * (whole.year_built < 2020 + years)).all()
+
+
+def test_growth_that_waited_is_built_when_land_opens_and_not_before():
+    belt = Constraint(np.array([[0, 0, 1, 1, 1]]), end=2022)
+    land = landscape([0] * 5, [1, 0, 0, 0, 0], [5, 4, 3, 2, 1], belt)
+    result = allocate(land, levels(a=[10, 20, 30, 40]), rules=Rules(**PLAIN))
+    assert result.year_built.tolist() == [[0, 2021, 2023, 2023, 0]]
+
+
+def test_a_zone_with_people_unplaced_needs_more_density_than_it_has():
+    """Its people fall as its homes rise, so in people alone it would seem to need less."""
+    people, homes = levels(a=[90, 91]), levels(a=[30, 60])
+    rules = Rules(demand="dwellings", max_density=10, **PLAIN)
+    row = allocate(landscape([0, 0], [1, 0]), people, homes, rules=rules).overflow.iloc[0]
+    assert row["unplaced"] > 0
+    assert [row["demand_density"], row["required_demand_density"]] == [20, 30]
+
+
+def test_first_residents_follow_their_weights_where_a_zone_has_any():
+    land = landscape([0, 0, 0, 1, 1], [1, 1, 0, 1, 1], residents=np.array([[1, 3, 0, 0, 0]]))
+    result = allocate(land, levels(a=[40, 40], b=[10, 10]))
+    assert result.base_population.tolist() == result.population.tolist() == [[10, 30, 0, 5, 5]]
 
 
 def test_infill_takes_its_share():

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import ndimage
+from shapely import box
 
 from geodata.errors import InputError, InputWarning
 from geodata.grid import Grid
@@ -78,3 +79,50 @@ def test_homes_on_closed_land_are_left_to_the_zone():
 def test_a_site_off_the_grid_is_refused():
     with pytest.raises(InputError, match="in no zone: town"):
         lay_out(land(), site(easting=-5))
+
+
+def test_a_site_on_the_edge_of_built_land_takes_no_open_land():
+    cells = lay_out(land(built=COLUMN < 20), site(easting=1950, dwellings=300)).cells
+    assert (len(cells), cells["new"].any(), cells["dwellings"].sum()) == (10, False, 300)
+
+
+def test_a_new_town_around_a_village_takes_open_land():
+    village = (abs(ROW - 20) < 2) & (abs(COLUMN - 20) < 2)
+    assert lay_out(land(built=village), site()).cells["new"].all()
+
+
+STRIP = {"outline": [box(1000, 2000, 2000, 2100)], "easting": 1500, "northing": 2050}
+IN_STRIP = (ROW == 19) & (COLUMN >= 10) & (COLUMN < 20)
+
+
+def test_a_site_fills_its_outline_and_redevelops_what_is_built_there():
+    sites = site(dwellings=400, density=np.nan).assign(**STRIP)
+    cells = lay_out(land(built=COLUMN == 10, closed=COLUMN > 17), sites).cells
+    assert sorted(cells["cell"]) == np.flatnonzero(IN_STRIP & (COLUMN < 18)).tolist()
+    assert (cells["dwellings"].tolist(), cells["new"].sum()) == (pytest.approx([50] * 8), 7)
+
+
+def test_a_site_says_what_does_not_fit_in_its_outline():
+    with pytest.warns(InputWarning, match="100 homes .* inside their outlines.*town"):
+        cells = lay_out(land(), site(dwellings=400).assign(**STRIP)).cells
+    assert sorted(cells["cell"]) == [-1, *np.flatnonzero(IN_STRIP)]
+
+
+def test_an_outline_smaller_than_a_cell_has_the_cell_it_lies_in():
+    plot = STRIP | {"outline": [box(1505, 2005, 1540, 2040)]}
+    cells = lay_out(land(), site(dwellings=5, density=np.nan).assign(**plot)).cells
+    assert cells["cell"].tolist() == [19 * 60 + 15]
+
+
+@pytest.mark.parametrize(("dwellings", "said"), [(4000, "400"), (5, "0.5")])
+def test_an_implausible_density_is_named(dwellings, said):
+    with pytest.warns(InputWarning, match=rf"implausible .* town \({said}\)"):
+        lay_out(land(), site(dwellings=dwellings, density=np.nan).assign(**STRIP))
+
+
+def test_land_that_closes_later_leaves_a_sites_earlier_years_alone():
+    closing = land()
+    closing.constraints["later"] = Constraint(closing.zones.pack(ROW < 20), start=2026)
+    before, after = (lay_out(each, site()).completions for each in (land(), closing))
+    pd.testing.assert_frame_equal(before.query("year < 2026"), after.query("year < 2026"))
+    assert (after.query("year >= 2026")["cell"] >= 20 * 60).all()

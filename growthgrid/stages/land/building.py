@@ -1,76 +1,74 @@
-"""The land stage: how much room each zone has, and the cells that its growth takes."""
+"""The land stage: the land that is offered to each year's homes, and the cells that they take."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
-import udm
-from geodata.arithmetic import ratio
-from growthgrid.stages.draw import Draw
 from growthgrid.stages.results import LandResult
-from growthgrid.stages.reuse import reused
+from udm.accounts import by_year
+from udm.allocation import allocated, builder_for, built_for
+from udm.demand import site_rows, within_gain
+from udm.supply import Supply, demand_of_a_home
 
 if TYPE_CHECKING:
+    from growthgrid.stages.draw import Draw
     from growthgrid.stages.land.inputs import LandInputs
     from growthgrid.stages.land.sites import SiteInputs
+    from growthgrid.stages.zones.homes import Placed
     from growthgrid.stages.zones.sharing import Shared
+    from udm.building import Builder, Ledger
+    from udm.housing import Part
+    from udm.zone_grid import Array
 
 
-@reused
-def capacity(inputs: LandInputs, sites: SiteInputs) -> pd.DataFrame:
-    """Each zone's free, suitable and built hectares off the sites, and the dwellings that fit."""
-    land, base = inputs.settings, inputs.base
-    table = udm.capacity(
-        inputs.landscape,
-        base[land.demand],
-        inputs.years[1:],
-        land,
-        reserved=sites.cells.loc[sites.cells["new"], "cell"].to_numpy(),
-        selectivity=land.selectivity,
-    )
-    if land.demand == "people":
-        occupancy = ratio(base["people"].to_numpy(), base["dwellings"].to_numpy())
-        table["capacity"] /= np.where(occupancy > 0, occupancy, land.people_per_dwelling)
-    return table
+@dataclass(frozen=True, eq=False)
+class Built:
+    """The land's result, with what its tables by year and the catchments are made from."""
+
+    result: LandResult
+    ledger: Ledger
+    #: Where the people live in each year.
+    residents: list[Part]
+    #: The overflow since the base year, each (year, zone).
+    overflow: dict[str, Array]
+
+
+def supply(inputs: LandInputs, sites: SiteInputs, homes: Array, draw: Draw | None) -> Supply:
+    """The land of zones that start with these homes."""
+    land = inputs.settings
+    base = homes if land.demand == "dwellings" else inputs.base["people"].to_numpy()
+    usual = 1.0 if land.demand == "dwellings" else land.people_per_dwelling
+    builder = _builder(inputs, sites, base, draw, land.selectivity)
+    return Supply(builder, demand_of_a_home(base, homes, usual))
 
 
 def run(
-    inputs: LandInputs, sites: SiteInputs, zones: Shared, draw: Draw | None = None
-) -> LandResult:
-    """Build each zone's growth. A draw varies the attractors' weights and the order of ties."""
-    landscape, codes = inputs.landscape, inputs.landscape.zones.codes
-    people, dwellings = (
-        pd.DataFrame(values, inputs.years, codes)
-        for values in (zones.people, zones.homes.dwellings)
-    )
-    weights, seed = None, inputs.seed
-    if draw is not None:
-        weights = {
-            name: layer.weight * draw.rng(f"land {name}").lognormal(0, draw.spread.suitability)
-            for name, layer in landscape.attractors.items()
-        }
-        seed = int(draw.rng("land ties").integers(1 << 32))
-    result = udm.allocate(
-        landscape,
-        people,
-        dwellings,
-        rules=inputs.settings,
-        sites=sites.cells,
-        infill=_infill(inputs, sites, zones),
-        weights=weights,
-        seed=seed,
-        # An ensemble has a worker on each core already, and more threads would only contend.
-        threads=None if draw is None else 1,
-    )
+    inputs: LandInputs, sites: SiteInputs, placed: Placed, zones: Shared, draw: Draw | None = None
+) -> Built:
+    """The cells of each zone's growth.
+
+    They are those that its homes took as they were shared out, unless it is people who need the
+    land, or `land.infill` or constant shares say otherwise. Then the land is built again.
+    """
+    land, ledger = inputs.settings, placed.ledger
+    if ledger is None or land.demand == "people" or land.infill is not None:
+        infill: Array | float = land.infill or 0.0
+        if ledger is not None and land.infill is None:
+            infill = placed.homes.infill_off_sites
+        levels = zones.people if land.demand == "people" else zones.dwellings
+        unsited = zones.dwellings if ledger is None else None
+        builder = _builder(inputs, sites, levels[0], draw, homes=unsited)
+        ledger = built_for(builder, levels, zones.dwellings, infill)
+    result, residents = allocated(ledger, zones.people, zones.dwellings)
     built = result.sites.set_index("site").reindex(sites.table["site"], fill_value=0.0)
     named = sites.table.assign(**{name: built[name].to_numpy() for name in built})
-    return LandResult(
+    cells = LandResult(
         grid=inputs.grid,
-        codes=codes,
-        zone=landscape.zones.zone,
+        codes=inputs.landscape.zones.codes,
+        zone=inputs.landscape.zones.zone,
         development=result.development,
         year_built=result.year_built,
         suitability=result.suitability,
@@ -83,14 +81,33 @@ def run(
             ["site", "easting", "northing", "dwellings", "hectares", "planned", "zone", "area"]
         ],
     )
+    return Built(cells, ledger, residents, by_year(ledger, zones.people, zones.dwellings))
 
 
-def _infill(inputs: LandInputs, sites: SiteInputs, zones: Shared) -> pd.Series | float:
-    """The share of growth off the sites that is infill: as stated, or as the zones placed it."""
-    if inputs.settings.infill is not None or zones.result.infill is None:
-        return inputs.settings.infill or 0.0
-    grid, homes = inputs.landscape.zones, zones.homes
-    laid = sites.cells[sites.cells["cell"] >= 0]
-    rest = homes.dwellings[-1] - homes.dwellings[0]
-    rest = rest - grid.gather(laid["cell"].to_numpy(), laid["dwellings"].to_numpy())
-    return pd.Series(np.where(rest > 1e-6, ratio(homes.infill[-1], rest), 1).clip(0, 1), grid.codes)
+def _builder(
+    inputs: LandInputs,
+    sites: SiteInputs,
+    base: Array,
+    draw: Draw | None,
+    selectivity: float | None = None,
+    homes: Array | None = None,
+) -> Builder:
+    """A draw varies the attractors' weights and the order of ties.
+
+    Given `homes` that took no notice of the sites, a site is built only as its zone gains them.
+    """
+    landscape, weights, seed = inputs.landscape, None, inputs.seed
+    if draw is not None:
+        weights = {
+            name: layer.weight * draw.rng(f"land {name}").lognormal(0, draw.spread.suitability)
+            for name, layer in landscape.attractors.items()
+        }
+        seed = int(draw.rng("land ties").integers(1 << 32))
+    # An ensemble has a worker on each core already, and more threads would only contend.
+    threads = None if draw is None else 1
+    years, rows = np.array(inputs.years), site_rows(sites.cells)
+    if homes is not None:
+        rows = within_gain(rows, landscape.zones, years, homes)
+    return builder_for(
+        landscape, inputs.settings, years, base, rows, weights, seed, threads, selectivity
+    )

@@ -12,12 +12,14 @@ from geodata.ages import age_range
 from geodata.arithmetic import ratio
 from geodata.errors import InputError, Problems, listed, warn
 from growthgrid.stages.reuse import reused
+from udm.housing import shares_by_label
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from geodata.grid import Grid
-    from growthgrid.stages.results import LandResult, ZoneResult
+    from growthgrid.stages.land.building import Built
+    from growthgrid.stages.results import ZoneResult
     from growthgrid.study.catchments import Catchment, Rate
 
 OUTSIDE = "(outside)"
@@ -84,7 +86,7 @@ def _laid(settings: Catchment, grid: Grid) -> CatchmentInputs:
     return CatchmentInputs(settings, [*names, OUTSIDE], cells)
 
 
-def run(inputs: CatchmentInputs, zones: ZoneResult, land: LandResult) -> pd.DataFrame:
+def run(inputs: CatchmentInputs, zones: ZoneResult, land: Built) -> pd.DataFrame:
     """A row for each catchment and year. With the outside, each year's rows sum to the zones."""
     settings, years = inputs.settings, np.array(zones.years)
     groups = list(
@@ -97,9 +99,11 @@ def run(inputs: CatchmentInputs, zones: ZoneResult, land: LandResult) -> pd.Data
         counts[group] = by_age[:, :, first : None if last is None else last + 1].sum(axis=2)
     for name in ("households", "dwellings"):
         counts[name] = zones.table.pivot(index="year", columns="zone", values=name)[zones.codes]
-    values = _spilled(np.stack([np.asarray(one) for one in counts.values()], axis=2), zones, land)
+    values = _spilled(np.stack([np.asarray(one) for one in counts.values()], axis=2), land)
 
-    zone, catchment, shares = _shares(inputs, land, zones.years)
+    zone, catchment, shares = shares_by_label(
+        land.ledger.landscape.zones, land.residents, inputs.cells, len(inputs.names)
+    )
     summed = np.zeros((len(inputs.names), len(years), len(counts)))
     np.add.at(summed, catchment, (shares[:, :, None] * values[:, zone]).swapaxes(0, 1))
     totals = dict(zip(counts, np.moveaxis(summed, 2, 0), strict=True))
@@ -128,49 +132,16 @@ def _by_year(rate: Rate, years: NDArray[Any]) -> Any:
     return rate
 
 
-def _spilled(values: NDArray[Any], zones: ZoneResult, land: LandResult) -> NDArray[Any]:
-    """Move the people whom the land model housed in another zone: the last of their zone's growth.
+def _spilled(values: NDArray[Any], land: Built) -> NDArray[Any]:
+    """Move the people whom the land model housed in another zone of their area.
 
     `values` is (year, zone, count), with people first.
     """
-    left, came = (land.overflow[name].to_numpy() for name in ("spilled_out", "spilled_in"))
+    left, came = land.overflow["spilled_out"], land.overflow["spilled_in"]
     if not left.any():
         return values
-    people = values[:, :, 0]
-    leaving = np.clip(people - np.maximum(people[-1] - left, people[0]), 0, left)
-    moved = values * ratio(leaving, people)[..., None]
-    area = pd.factorize(zones.table.groupby("zone")["area"].first()[zones.codes])[0]
-    pooled = np.zeros((area.max() + 1, values.shape[0], values.shape[2]))
+    moved, area = values * ratio(left, values[:, :, 0])[..., None], land.ledger.landscape.area
+    pooled, hosted = np.zeros((2, area.max() + 1, values.shape[0], values.shape[2]))
     np.add.at(pooled, area, moved.swapaxes(0, 1))
-    share = ratio(came, np.bincount(area, came)[area])
-    return values - moved + pooled[area].swapaxes(0, 1) * share[:, None]
-
-
-def _shares(
-    inputs: CatchmentInputs, land: LandResult, years: range
-) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
-    """For each pair of zone and catchment, the share of the zone's people that it holds by year.
-
-    Cells built before move evenly from their first to their final people, and a new cell has its
-    people from the year it is built. People with no cell are spread like the rest of their zone.
-    """
-    count, inside = len(inputs.names), land.zone >= 0
-    keys = land.zone[inside].astype(np.int64) * count + inputs.cells[inside]
-    cellless = np.setdiff1d(np.arange(len(land.codes)), land.zone[inside]) * count + count - 1
-    pair, pairs = pd.factorize(np.concatenate([keys, cellless]))
-    cells, pair = np.bincount(pair), pair[: len(keys)]
-    zone, catchment = np.divmod(pairs, count)
-
-    built, final = land.year_built[inside].astype(np.int64), land.population[inside]
-    new = built > 0
-    first = np.bincount(pair, land.base_population[inside], len(pairs))
-    last = np.bincount(pair[~new], final[~new], len(pairs))
-    slots = (built[new] - years[0]) * len(pairs) + pair[new]
-    added = np.bincount(slots, final[new], len(years) * len(pairs)).reshape(len(years), -1)
-    weights = first + np.linspace(0, 1, len(years))[:, None] * (last - first) + added.cumsum(axis=0)
-
-    def by_zone(values: NDArray[Any]) -> NDArray[Any]:
-        return np.stack([np.bincount(zone, row)[zone] for row in values])
-
-    weights = np.where(by_zone(weights) > 0, weights, cells)
-    return zone, catchment, weights / by_zone(weights)
+    np.add.at(hosted, area, came.T[..., None])
+    return values - moved + ratio(pooled, hosted)[area].swapaxes(0, 1) * came[..., None]

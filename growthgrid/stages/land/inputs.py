@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import udm
-from geodata.errors import InputError, located, warn
+from geodata.errors import InputError, listed, located, warn
 from geodata.grid import Grid
 from growthgrid.stages.geography import Geography
 from growthgrid.stages.land import layers
@@ -33,6 +33,8 @@ class LandInputs:
     base: pd.DataFrame
     years: range
     seed: int
+    #: The groups within which unmet homes may move.
+    groups: dict[str, list[str]]
 
     @property
     def grid(self) -> Grid:
@@ -52,12 +54,22 @@ def load(study: Study, geography: Geography, zone_inputs: ZoneInputs) -> LandInp
     if land is None:
         raise InputError("The study has no [land] section: add one.")
     zones = layers.zone_grid(geography, list(zone_inputs.codes), land.grid, land.cell_size)
-    return _load(land, zones, zone_inputs, study.years, study.seed)
+    if unknown := sorted(set(land.move_within) - set(geography.groups)):
+        raise InputError(
+            f"land.move_within: there is no group {listed(unknown)}. Add it to areas.groups."
+        )
+    groups = {name: geography.groups[name] for name in land.move_within}
+    return _load(land, zones, zone_inputs, study.years, study.seed, groups)
 
 
 @reused
 def _load(
-    land: Land, zones: ZoneGrid, zone_inputs: ZoneInputs, years: range, seed: int
+    land: Land,
+    zones: ZoneGrid,
+    zone_inputs: ZoneInputs,
+    years: range,
+    seed: int,
+    groups: dict[str, list[str]],
 ) -> LandInputs:
     from udm.growth import disc
 
@@ -72,7 +84,7 @@ def _load(
             disc(zones.grid, land)
     if not any(layer.built and layer.enabled for layer in land.constraints.values()):
         warn("land.constraints: none has built = true, so today's towns count as open land.")
-    return LandInputs(land, landscape, base, years, seed)
+    return LandInputs(land, landscape, base, years, seed, groups)
 
 
 def _note_idle_layers(land: Land, years: range) -> None:

@@ -20,22 +20,29 @@ if TYPE_CHECKING:
     from growthgrid.stages.zones.inputs import ZoneInputs
     from growthgrid.study.schema import Study
 
-_SITES = {"site": str, "easting": float, "northing": float, "dwellings": float, "density": float}
+_SITES: dict[str, type] = {
+    "site": str,
+    "easting": float,
+    "northing": float,
+    "dwellings": float,
+    "density": float,
+}
 _SITES |= {"start": int, "end": int, "planned": float, "additional": bool, "zone": str}
+_SITES |= {"outline": object}
 _CELLS = {"site": str, "cell": int, "year": int, "dwellings": float, "new": bool}
 
 
 @dataclass(frozen=True, eq=False)
 class SiteInputs:
-    """A scenario's sites, cut to the years after the base and up to the horizon."""
+    """A scenario's sites, from the year after the base."""
 
-    #: One row per site: `planned` is all its homes, and `dwellings` those within these years.
+    #: One row per site that is begun by the horizon. `planned` is all its homes.
     table: pd.DataFrame
-    #: Yearly completions: `site, zone, area, year, dwellings`.
+    #: Yearly completions to the horizon: `site, zone, area, year, dwellings`.
     by_zone: pd.DataFrame
     #: `area, year, dwellings`: the completions that add to an area's homes.
     additional: pd.DataFrame
-    #: As `udm.SitePlan.cells`; empty without [land].
+    #: As `udm.SitePlan.completions`, beyond the horizon too; empty without [land].
     cells: pd.DataFrame
 
 
@@ -44,6 +51,8 @@ def load(
 ) -> SiteInputs:
     """Find each site's zone and, where there is a grid, its footprint."""
     sites = {name: site for name, site in study.sites.items() if site.enabled}
+    if study.households is None and (more := [n for n, s in sites.items() if s.additional]):
+        warn(f"sites: {listed(more)} cannot add people without a [households] section: add one.")
     return _load(sites, study.years, geography, zone_inputs, land_inputs if sites else None)
 
 
@@ -73,10 +82,12 @@ def _load(
         cells, by_zone = _empty(_CELLS), _evenly(table)
     else:
         plan = udm.lay_out(land.landscape, table, land.settings)
-        cells, by_zone = plan.cells, plan.by_zone
+        cells, by_zone = plan.completions, plan.by_zone
+    by_zone = by_zone[by_zone["year"] <= years[-1]].reset_index(drop=True)
     by_zone.insert(2, "area", by_zone["zone"].map(zone_inputs.area_of))
     extra = by_zone[by_zone["site"].isin(table["site"][table["additional"]])]
     additional = extra.groupby(["area", "year"], as_index=False)["dwellings"].sum()
+    table = table[table["start"] <= years[-1]].reset_index(drop=True)
     return SiteInputs(table, by_zone, additional, cells)
 
 
@@ -91,9 +102,10 @@ def _rows(name: str, site: Site, crs: str | None) -> pd.DataFrame:
         rows = pd.DataFrame([{"site": name, **given}])
     else:
         rows = _read(site.file, crs).copy()
-    for key in "start", "end", "density":
+    for key in "start", "end":
         stated = np.nan if getattr(site, key) is None else getattr(site, key)
         rows[key] = rows[key].astype(float).fillna(stated) if key in rows else float(stated)
+    rows = _sized(rows, site)
     problems = Problems()
     if (wrong := rows["density"] <= 0).any():
         problems.add(f"the density of {listed(rows['site'][wrong])} is not above zero: raise it.")
@@ -103,35 +115,51 @@ def _rows(name: str, site: Site, crs: str | None) -> pd.DataFrame:
     return rows.assign(additional=site.additional)
 
 
+def _sized(rows: pd.DataFrame, site: Site) -> pd.DataFrame:
+    """With each row's homes and density. An outline with no stated density has NaN."""
+    import shapely
+
+    blank = {name: np.nan for name in ("density", "hectares") if name not in rows}
+    rows = rows.assign(**blank, outline=rows.get("outline"))
+    outlined, density = rows["outline"].notna(), rows["density"].astype(float)
+    if (unknown := rows["dwellings"].isna()).any():
+        hectares = shapely.area(rows["outline"].to_numpy()) / 10_000
+        rows["dwellings"] = rows["dwellings"].fillna(hectares * density.fillna(site.density))
+        if "density" not in site.model_fields_set and density[unknown].isna().any():
+            warn(
+                f"{site.file}: gives no homes for {listed(rows['site'][unknown])}, so their "
+                f"outlines are filled at {site.density:g} homes a hectare. Set `density` to choose."
+            )
+    implied = (rows["dwellings"] / rows["hectares"]).where(rows["hectares"] > 0)
+    density = density.fillna(implied.where(~outlined)).where(rows["dwellings"] > 0)
+    keyed = ~outlined | ("density" in site.model_fields_set)
+    return rows.assign(density=density.mask(density.isna() & keyed, site.density))
+
+
 @reused
 def _read(source: Source, crs: str | None) -> pd.DataFrame:
+    import shapely
     from pyproj import CRS, Transformer
 
     from geodata.tabular.sites import own_crs, read_sites
 
-    rows = read_sites(source)
-    if "hectares" in rows:
-        implied = (rows["dwellings"] / rows["hectares"]).where(rows["hectares"] > 0)
-        rows["density"] = rows.get("density", implied).fillna(implied.where(implied > 0))
-        rows["density"] = rows["density"].where(rows["dwellings"] > 0)
-    own = own_crs(source)
+    rows, own = read_sites(source, outlines=True), own_crs(source)
     if crs is not None and not CRS(own).equals(crs):
         move = Transformer.from_crs(own, crs, always_xy=True).transform
         rows["easting"], rows["northing"] = move(list(rows["easting"]), list(rows["northing"]))
+        rows["outline"] = shapely.transform(rows["outline"].to_numpy(), move, interleaved=False)
     return rows
 
 
 def _within(rows: pd.DataFrame, years: range) -> pd.DataFrame:
-    """Only the completions that fall in the projected years."""
+    """Only the completions after the base year. Those beyond the horizon still keep their land."""
     first, last = years[1], years[-1]
     start = rows["start"].fillna(rows["end"].clip(upper=first)).fillna(first)
     end = rows["end"].fillna(start.clip(lower=last))
-    cut = rows.assign(start=start.clip(lower=first), end=end.clip(upper=last))
-    share = (cut["end"] - cut["start"] + 1) / (end - start + 1)
-    if (share <= 0).any():
-        warn(
-            f"Sites built outside {first}-{last} are left out: {listed(rows['site'][share <= 0])}."
-        )
+    cut = rows.assign(start=start.clip(lower=first), end=end)
+    share = (end - cut["start"] + 1) / (end - start + 1)
+    if (outside := (share <= 0) | (start > last)).any():
+        warn(f"Sites built outside {first}-{last} are left out: {listed(rows['site'][outside])}.")
     cut = cut.assign(planned=rows["dwellings"], dwellings=rows["dwellings"] * share)
     return cut[share > 0].reset_index(drop=True)
 

@@ -7,7 +7,10 @@ import pytest
 from pydantic import ValidationError
 from shapely import Point, box
 
-from cohort.small_area.homes import Homes
+from cohort.small_area import ZoneSettings
+from cohort.small_area.base import base_zones
+from cohort.small_area.homes import completed_by_year
+from cohort.small_area.spreading import spread_homes
 from geodata.errors import InputError, InputWarning
 from geodata.grid import Grid
 from geodata.rasters import write_raster
@@ -15,7 +18,7 @@ from growthgrid.stages.draw import Draw
 from growthgrid.stages.geography import Geography
 from growthgrid.stages.land import building, sites
 from growthgrid.stages.land import inputs as land
-from growthgrid.stages.results import ZoneResult
+from growthgrid.stages.zones.homes import Placed
 from growthgrid.stages.zones.sharing import Shared
 from growthgrid.study.land import Land
 from growthgrid.study.sites import Site
@@ -31,6 +34,8 @@ ZONES = SimpleNamespace(
     base_population=pd.Series(800.0, CODES),
     base_dwellings=pd.Series(400.0, CODES),
 )
+PEOPLE = {"zone": CODES, "area": CODES, "year": 2020, "sex": "all", "age": "0+", "population": 800}
+BASE = base_zones(pd.DataFrame(PEOPLE), 2020, CODES, np.ones((2, 2, 3)))
 TOWN = {"easting": X + 1000, "northing": Y + 1000, "dwellings": 600}
 
 
@@ -54,6 +59,7 @@ def loaded(folder, named=None, shapes=SHAPES, constraints=None, **keys):
         sites={k: Site.model_validate(v, context=context) for k, v in (named or {}).items()},
         years=YEARS,
         seed=0,
+        households=True,
     )
     places = Geography(zone_shapes=gpd.GeoDataFrame(geometry=shapes, index=CODES, crs=CRS), crs=CRS)
     inputs = land.load(study, places, ZONES)
@@ -65,11 +71,14 @@ def loaded(folder, named=None, shapes=SHAPES, constraints=None, **keys):
 
 
 def run(inputs, gain=1000, infill=None, draw=None):
+    """Each zone is an area of its own, and gains the same homes."""
     homes = np.tile(np.linspace(400, 400 + gain, len(YEARS)), (2, 1)).T
-    share = None if infill is None else np.full((len(YEARS), 2), infill)
-    spread = Homes(homes, (homes - 400) * (infill or 0), share)
-    zones = Shared(ZoneResult(CODES, YEARS, None, None, share), 2 * homes, spread)
-    return building.run(inputs.land, inputs.sites, zones, draw)
+    known = completed_by_year(inputs.sites.by_zone, CODES, YEARS)
+    supply = building.supply(inputs.land, inputs.sites, homes[0], draw)
+    spread = spread_homes(BASE, homes[0], known, homes, supply, ZoneSettings(infill=infill or 0))
+    placed = Placed(None, homes, spread, supply.builder.ledger())
+    zones = Shared(None, 2 * homes, homes)
+    return building.run(inputs.land, inputs.sites, placed, zones, draw).result
 
 
 @pytest.mark.parametrize(
@@ -78,8 +87,8 @@ def run(inputs, gain=1000, infill=None, draw=None):
 )
 def test_a_constraint_is_closed_open_or_dropped(files, policy, free, taken):
     inputs = loaded(files, constraints={"belt": {"file": "belt.gpkg", **policy}})
-    room = building.capacity(inputs.land, inputs.sites).loc["a"]
-    assert room[["free_hectares", "built_hectares", "capacity"]].tolist() == [free, 20, 20 * free]
+    supply = building.supply(inputs.land, inputs.sites, np.full(2, 400.0), None)
+    assert supply.offer(1)[1].tolist() == [20 * free] * 2
     result = run(inputs, gain=9000)
     assert result.land_take["hectares"].tolist() == pytest.approx(taken, abs=0.1)
     assert not (result.development[inputs.land.blocked] == 2).any()
@@ -103,7 +112,7 @@ def test_infill_is_counted_once(files):
         50,
     ]
     # Of 1,000 homes, 600 take a site's 20 cells, 300 are infill and 100 need 5 cells more.
-    assert cells(0.3, named={"town": TOWN}) == 25
+    assert cells(0.75, named={"town": TOWN}) == 25
 
 
 def test_densities_by_zone(files):

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,8 +7,8 @@ import pytest
 from cohort import Projection
 from geodata.errors import InputError, InputWarning
 from growthgrid.stages.geography import Geography
+from growthgrid.stages.zones import homes, sharing
 from growthgrid.stages.zones import inputs as zones
-from growthgrid.stages.zones import sharing
 from growthgrid.study.file import parse_study
 
 YEARS = range(2020, 2031)
@@ -33,7 +35,9 @@ def loaded(folder, settings="", area="A", share=1.0):
 def run(inputs, sites=None):
     population = PEOPLE * np.linspace(1, 1.5, len(YEARS))[:, None, None, None]
     areas = Projection(Population.areas, pd.Index([]), YEARS, population, pd.DataFrame())
-    result = sharing.run(inputs, areas, None, sites, None).result
+    named = SimpleNamespace(by_zone=[] if sites is None else sites)
+    placed = homes.place(inputs, None, named, None, areas, SimpleNamespace(measures={}))
+    result = sharing.run(inputs, areas, placed).result
     assert result.population.sum(1) == pytest.approx(population[:, 0])
     return result.table.set_index(["year", "zone"])
 
