@@ -4,20 +4,17 @@ Nothing in its baseline is dated after mid-2011 but the constraint layers and th
 2013. It has no stations or recent building by cell, for want of any that are so old.
 """
 
-import json
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-import england_cells
-import numpy as np
 import pandas as pd
 from england_history import CONTEXT
 
 from geodata.writing import write_table
-from growthgrid.datasets.england import boundaries, censuses, households, land, population
+from growthgrid.datasets.england import boundaries, censuses, households, land, migration, population
 from growthgrid.datasets.england import small_area_data as published
 from growthgrid.datasets.england.context import Context
+from growthgrid.datasets.england.households import BANDS
 
 START, END = 2011, 2021
 FITTED_ON, HELD_OUT = CONTEXT.areas[::2], CONTEXT.areas[1::2]
@@ -32,27 +29,27 @@ horizon = 2021
 boundaries = "inputs/areas.gpkg"
 
 [population]
-history = "inputs/population.csv"
-components = "inputs/components.csv"
-flows = "inputs/flows.csv"
+history = "inputs/population.parquet"
+components = "inputs/components.parquet"
+flows = "inputs/flows.parquet"
 external = ["W92000004", "S92000003", "N92000002"]
 
 [households]
-headship = "inputs/headship.csv"
-communal = "inputs/communal.csv"
-base_households = "inputs/base_homes.csv"
-base_dwellings = "inputs/base_homes.csv"
+headship = "inputs/headship.parquet"
+communal = "inputs/communal.parquet"
+base_households = "inputs/base_homes.parquet"
+base_dwellings = "inputs/base_homes.parquet"
 
 [balancing]
 lead = "homes"
-homes = [{ file = "inputs/homes_built.csv", extend = ["2006-07", "2010-11"] }]
+homes = [{ file = "inputs/homes_built.parquet", extend = ["2006-07", "2010-11"] }]
 
 [zones]
 boundaries = "inputs/zones.gpkg"
-population = "inputs/zone_population.csv"
-dwellings = "inputs/zone_dwellings.csv"
-communal = "inputs/zone_communal.csv"
-history = "inputs/zone_history.csv"
+population = "inputs/zone_population.parquet"
+dwellings = "inputs/zone_dwellings.parquet"
+communal = "inputs/zone_communal.parquet"
+history = "inputs/zone_history.parquet"
 
 [scenarios.trend]
 balancing.lead = "none"
@@ -60,5 +57,59 @@ balancing.homes = []
 
 [scenarios.areas-known]
 extends = "trend"
-population.controls = "inputs/population_after.csv"
+population.controls = "inputs/population_after.parquet"
 """
+
+
+def write(folder: Path, zoned: list[str]) -> Path:
+    """Write the study, with zones and land in these areas. All England's areas are projected."""
+    context = replace(CONTEXT, inputs=folder / "inputs", chosen=tuple(zoned), base_year=START)
+    context.inputs.mkdir(parents=True)
+    boundaries.prepare(context)
+    counts = censuses.lsoa_counts(context)
+    for stem, table in (_areas(context, counts) | _zones(context, counts)).items():
+        write_table(table, context.inputs / f"{stem}.parquet")
+    (folder / "study.toml").write_text(STUDY + _land(context), encoding="utf-8")
+    return folder / "study.toml"
+
+
+def _areas(context: Context, counts: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    history = population.read_history(context)
+    base = history[history["year"] == START]
+    headship, communal = households.schedules(context, START)
+    ages = [*(f"{first}-{first + 4}" for first in BANDS[:-1]), f"{BANDS[-1]}+"]
+    band = (base["age"] // 5).clip(upper=len(BANDS) - 1)
+    residents = base.groupby(["area", band])["population"].sum().unstack().set_axis(ages, axis=1)
+    residents = (residents * communal).rename_axis(columns="age").stack().rename("population")
+    homes = counts.groupby("area")["households2011"].sum()
+    return {
+        "population": history[history["year"].between(START - 10, START)],
+        "population_after": history[history["year"].between(START + 1, END)],
+        "components": population.read_totals(context).query("year <= @START"),
+        "flows": migration.census_moves(context, base.groupby("area")["population"].sum())[0],
+        "headship": pd.DataFrame({"age": ages, "rate": headship}),
+        "communal": residents.reset_index(),
+        "base_homes": pd.DataFrame({"households": homes, "dwellings": homes}).reset_index(),
+        "homes_built": households.homes_built(context, range(START - 4, START + 1)),
+    }
+
+
+def _zones(context: Context, counts: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    zones = context.zones[["zone", "area"]].assign(year=START)
+    past = counts.groupby("msoa").sum(numeric_only=True).loc[zones["zone"]].rename_axis("zone")
+    homes = pd.DataFrame({year: past[f"households{year}"] for year in (2001, START)})
+    communal = published.communal_residents(context.path).loc[zones["zone"]]
+    later = censuses.msoas(context).people.query("year == @END")
+    return {
+        "zone_population": zones.merge(
+            published.tidy(published.census_people(context.path), "population")
+        ),
+        "zone_population_after": later[later["zone"].isin(zones["zone"])],
+        "zone_history": past["people2001"].rename("population").reset_index().assign(year=2001),
+        "zone_dwellings": published.tidy(homes.rename_axis(columns="year"), "dwellings"),
+        "zone_communal": published.tidy(communal, "population").query("population > 0"),
+    }
+
+
+def _land(context: Context) -> str:
+    return ""
