@@ -11,7 +11,13 @@ import pandas as pd
 from england_history import CONTEXT
 
 from geodata.writing import write_table
-from growthgrid.datasets.england import boundaries, censuses, households, land, migration, population
+from growthgrid.datasets.england import (
+    boundaries,
+    censuses,
+    households,
+    migration,
+    population,
+)
 from growthgrid.datasets.england import small_area_data as published
 from growthgrid.datasets.england.context import Context
 from growthgrid.datasets.england.households import BANDS

@@ -41,10 +41,12 @@ def project_zones(
     areas: dict[str, Floats],
     dwellings: Floats | None,
     settings: ZoneSettings,
+    luck: Floats | None = None,
 ) -> Floats:
     """People (year, zone, sex, age) that sum to each area's (year, sex, age).
 
-    `dwellings` (year, zone) runs from the base year to the last of `years`, with no gaps.
+    `dwellings` (year, zone) runs from the base year to the last of `years`, with no gaps. In a
+    draw, `luck` (year, zone) multiplies the people of each zone who are not held.
     """
     change = _change(np.maximum(years - base.year, 0), base.people.shape[2], settings)
     special = base.codes.isin(settings.special)
@@ -58,7 +60,7 @@ def project_zones(
         homes = None if dwellings is None or settings.method == "shares" else dwellings[:, rows]
         start = free[years == base.year].sum(0) if base.year in years else (people - fixed).sum(0)
         seed = _seed(people - fixed, start, free, homes, change)
-        fitted = _fit(seed, free)
+        fitted = _fit(seed if luck is None else seed * luck[:, rows, None, None], free)
         result[:, rows] = fitted if held is None else fitted + held
         if settings.whole_numbers:
             result[:, rows] = [whole_people(year) for year in result[:, rows]]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cohort.small_area.base import Floats, banded
-from geodata.errors import InputError, listed, located, warn
+from geodata.errors import InputError, listed, warn
 from geodata.vectors import read_vector
 
 if TYPE_CHECKING:
@@ -81,6 +81,5 @@ def year_to_score(tables: dict[str, pd.DataFrame], base_year: int, end: int | No
 
 def new_homes(source: Source, grid: Grid) -> tuple[Floats, Floats]:
     """The x and y of real new homes, in the grid's CRS."""
-    with located(source):
-        points = read_vector(source, crs=grid.crs).representative_point()
+    points = read_vector(source, crs=grid.crs).representative_point()
     return points.x.to_numpy(), points.y.to_numpy()

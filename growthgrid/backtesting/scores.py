@@ -20,6 +20,7 @@ Row = dict[str, Any]
 
 #: The straight line runs through the base year and the year this long before it, at most.
 _LINE_YEARS = 10
+_ROUNDS = 30
 
 
 def areas(
@@ -39,10 +40,12 @@ def areas(
     return _rows("areas", guesses, truth, None if draws is None else draws[:, truth.at])
 
 
-def zones(result: ZoneResult, end: int, area_of: pd.Series, truth: Counted, draws: Floats | None) -> list[Row]:
+def zones(
+    result: ZoneResult, end: int, area_of: pd.Series, truth: Counted, draws: Floats | None
+) -> list[Row]:
     """Zones as they were projected, and again with their areas' true totals put in.
 
-    Constant shares keep each zone's share of its area's total, and its own mix of ages.
+    With constant shares each zone keeps its share of its area, and is fitted to the area's ages.
     """
     area = pd.factorize(area_of.to_numpy()[truth.at])[0]
     start, later = (truth.alike(result.population[at]) for at in (0, result.years.index(end)))
@@ -53,14 +56,20 @@ def zones(result: ZoneResult, end: int, area_of: pd.Series, truth: Counted, draw
     def scaled(people: Floats, wanted: Floats) -> Floats:
         return people * to(people.sum((1, 2)), wanted)[:, None, None]
 
-    shares = scaled(start, later.sum((1, 2)))
+    shares, wanted = start, _by_area(later, area)
+    totals = scaled(start, later.sum((1, 2))).sum((1, 2))
+    for _ in range(_ROUNDS):
+        shares = shares * ratio(wanted, _by_area(shares, area))[area]
+        shares *= ratio(totals, shares.sum((1, 2)))[:, None, None]
     whole = {"model": later, "no change": start, "constant shares": shares}
-    within = {"model": scaled(later, truth.totals), "constant shares": scaled(start, truth.totals)}
+    within = {"model": scaled(later, truth.totals), "constant shares": scaled(shares, truth.totals)}
     drawn = rescaled = None
     if draws is not None:
         drawn = draws[:, truth.at]
         rescaled = np.array([one * to(one, truth.totals) for one in drawn])
-    return _rows("zones", whole, truth, drawn) + _rows("zones within areas", within, truth, rescaled)
+    return _rows("zones", whole, truth, drawn) + _rows(
+        "zones within areas", within, truth, rescaled
+    )
 
 
 def cells(
@@ -81,7 +90,15 @@ def cells(
     return [{"level": "cells", **row} for row in table.to_dict("records")]  # type: ignore[dict-item]
 
 
-def _rows(level: str, guesses: dict[str, Floats], truth: Counted, draws: Floats | None) -> list[Row]:
+def _by_area(people: Floats, area: np.ndarray) -> Floats:
+    sums = np.zeros((area.max() + 1, *people.shape[1:]))
+    np.add.at(sums, area, people)
+    return sums
+
+
+def _rows(
+    level: str, guesses: dict[str, Floats], truth: Counted, draws: Floats | None
+) -> list[Row]:
     """Errors in per cent of each place's true people. The draws are those of the first guess."""
     rows, totals = [], truth.totals
     for method, people in guesses.items():

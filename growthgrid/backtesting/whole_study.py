@@ -58,7 +58,9 @@ def backtest(
         study_file = study_file.with_settings({"base_year": start})
     chosen = study_file.study(scenario)
     if (zones and not chosen.zones) or (points and not chosen.land):
-        raise InputError(f"{study_file.path}: --zones needs a [zones] section, and --points [land].")
+        raise InputError(
+            f"{study_file.path}: --zones needs a [zones] section, and --points [land]."
+        )
     tables = _what_happened(chosen, areas, zones)
     if not (tables or points):
         raise InputError(
@@ -90,9 +92,11 @@ def backtest(
     if "zone" in truth and inputs.zones and outcome.zones:
         area_of = inputs.zones.area_of
         rows += scores.zones(outcome.zones, end, area_of, truth["zone"], drawn.get("zone"))
-    if built and inputs.zones and outcome.land:
-        area = pd.Index(inputs.focus).get_indexer(pd.Index(inputs.zones.area_of[outcome.land.codes]))
-        with located(str(points)):
+    if points and built and inputs.zones and outcome.land:
+        area = pd.Index(inputs.focus).get_indexer(
+            pd.Index(inputs.zones.area_of[outcome.land.codes])
+        )
+        with located(as_source(points)):
             rows += scores.cells(outcome.land, end, area, built, chosen.seed)
     return pd.DataFrame(rows).assign(start=chosen.base_year, end=end).reindex(columns=COLUMNS)
 
@@ -143,7 +147,9 @@ def _note_hindsight(inputs: Inputs) -> None:
         )
 
 
-def _draws(job: chain.Job, end: int, draws: int, workers: int | None, step: Step) -> dict[str, Floats]:
+def _draws(
+    job: chain.Job, end: int, draws: int, workers: int | None, step: Step
+) -> dict[str, Floats]:
     """The totals in `end` (draw, place), by kind of place."""
     done: dict[int, dict[str, Floats]] = {}
     step("Draws", 0, draws)

@@ -38,6 +38,9 @@ def backtest_study(
     points: Annotated[
         Path | None, typer.Option(help="Points of the homes built in between, to score cells on.")
     ] = None,
+    crs: Annotated[
+        str | None, typer.Option(help="The CRS of the points, if their file states none.")
+    ] = None,
     scenario: Annotated[str, typer.Option(help="The scenario to score.")] = "baseline",
     draws: Annotated[int, typer.Option(min=0, help="Score 80% intervals from so many draws.")] = 0,
     workers: Workers = None,
@@ -47,6 +50,7 @@ def backtest_study(
 
     The word `study` may be left out: growthgrid backtest study.toml
     """
+    from geodata.source import Source
     from geodata.writing import refuse_overwrite, table_format, write_table
     from growthgrid.backtesting.whole_study import backtest
     from growthgrid.study.file import read_study
@@ -63,7 +67,7 @@ def backtest_study(
             scenario=scenario,
             areas=areas,
             zones=zones,
-            points=points,
+            points=Source(file=points, crs=crs) if points else None,
             draws=draws,
             workers=workers,
             step=step,

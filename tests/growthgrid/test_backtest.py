@@ -108,9 +108,21 @@ def test_cells_are_scored_on_what_was_built_by_the_end(cli, demo_study, demo_res
     land = demo_results.scenarios["baseline"].land
     end = int(np.median(land.year_built[land.year_built > 0]))
     x, y = xy(land.grid.transform, *np.nonzero((land.year_built > 0) & (land.year_built <= end)))
-    pd.DataFrame({"easting": x, "northing": y}).to_csv(tmp_path / "homes.csv", index=False)
+    points = tmp_path / "homes.csv"
+    pd.DataFrame({"easting": x, "northing": y}).to_csv(points, index=False)
     out = tmp_path / "scores.csv"
-    ran = cli("backtest", demo_study, "--points", tmp_path / "homes.csv", "--to", end, "--out", out)
+    ran = cli(
+        "backtest",
+        demo_study,
+        "--points",
+        points,
+        "--crs",
+        land.grid.crs,
+        "--to",
+        end,
+        "--out",
+        out,
+    )
     assert ran.code == 0, ran.err
     merit = pd.read_csv(out).set_index("method")["figure_of_merit"]
     assert merit["model"] == 1
