@@ -14,6 +14,7 @@ from growthgrid.cli import (
     allocate,
     backtest_areas,
     backtest_land,
+    backtest_study,
     backtest_zones,
     check,
     demo,
@@ -40,7 +41,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-backtest = typer.Typer(help="Score a model against what really happened.", no_args_is_help=True)
+backtest = typer.Typer(
+    cls=backtest_study.StudyByDefault,
+    help="Score a whole study (backtest STUDY), or one model, against what really happened.",
+    no_args_is_help=True,
+)
 app.add_typer(backtest, name="backtest")
 
 for _command in (
@@ -50,6 +55,7 @@ for _command in (
 ):
     app.command()(_command)
 app.add_typer(fetch.fetch, name="fetch")
+backtest.command("study")(backtest_study.backtest_study)
 backtest.command("areas")(backtest_areas.backtest_areas)
 backtest.command("zones")(backtest_zones.backtest_zones)
 backtest.command("land")(backtest_land.backtest_land)
