@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from cohort.derived.basis import Basis
+from cohort.derived.counted import communal_by_age
 from geodata.ages import age_label
 from growthgrid.datasets.england.context import Context
 from growthgrid.datasets.england.published import read_r_table
@@ -28,8 +30,6 @@ RATE_YEARS = (2018, 2043)
 #: The first ages of that table's bands, and of the five-year bands that they are split into.
 BROAD_BANDS = np.array([15, 25, 35, 45, 55, 65, 75, 85])
 BANDS = np.arange(0, 90, 5)
-#: No band is taken to be more communal than this, so that it fits the revised estimates too.
-MOST_COMMUNAL = 0.6
 #: The years of building whose mean the baseline carries on.
 BUILDING_YEARS = range(2008, 2018)
 
@@ -133,7 +133,10 @@ def headship_and_communal(
     shape, communal_share = schedules(context, first)
     people = _people(context)
     total = people[first].sum(axis=1) - residents[str(first)].to_numpy()
-    communal = _communal(people[first], communal_share, total)
+    # Each five-year band stands as one age here.
+    basis = Basis(pd.Index(context.areas), range(first, first + 1), people[first][:, None, :])
+    by_band = communal_by_age(total, basis, communal_share, int(np.searchsorted(BANDS, 75)))
+    communal = by_band["population"].to_numpy().reshape(people[first].shape)
     adult = BROAD_BANDS[0] <= BANDS
     broad = np.searchsorted(BROAD_BANDS, BANDS[adult], side="right") - 1
     parts = []
@@ -145,18 +148,6 @@ def headship_and_communal(
         parts.append(_tidy(context, rates, BANDS[adult], "rate").assign(year=year))
     headship = pd.concat(parts).sort_values("area", kind="stable")[["area", "year", "age", "rate"]]
     return headship, _tidy(context, communal.round(), BANDS, "population")
-
-
-def _communal(people: np.ndarray, share: np.ndarray, total: np.ndarray) -> np.ndarray:
-    """Each area's total by band. The old take the usual share, if the total allows it.
-
-    The rest goes to the younger bands, so that a university town's excess is mostly students.
-    """
-    usual = people * share
-    old = (usual * (BANDS >= 75)) * np.minimum(total / usual.sum(axis=1), 1)[:, None]
-    young = usual * (BANDS < 75)
-    young *= ((total - old.sum(axis=1)) / young.sum(axis=1))[:, None]
-    return np.clip(old + young, 0, MOST_COMMUNAL * people)
 
 
 def _tidy(context: Context, values: np.ndarray, bands: np.ndarray, name: str) -> pd.DataFrame:

@@ -70,16 +70,19 @@ NOTE = "In synthetic households, composition is modelled from the 2011 census. T
 def prepare(context: Current) -> str:
     """Write the census tables of people and households."""
     counted = context.by_zone(_households(context))
-    tables = {
-        attribute: counted.filter(regex=f"^{attribute} ").rename(columns=lambda c: c.split()[1])
-        for attribute in (*_TABLES, "composition")
-    }
+    total = counted.filter(regex="^size ").sum(axis=1)
+    tables = {}
+    for attribute in (*_TABLES, "composition"):
+        wide = counted.filter(regex=f"^{attribute} ").rename(columns=lambda c: c.split()[1])
+        # The ONS perturbs each table, so their totals differ a little. All take that of sizes.
+        running = wide.mul(total / wide.sum(axis=1), axis=0).cumsum(axis=1).round()
+        tables[attribute] = running - running.shift(axis=1, fill_value=0)
     if context.zoning == "msoa":
         tables["ethnic_group"] = _msoa_ethnicity(context).loc[counted.index]
     else:
         tables["ethnic_group"] = context.by_zone(_lsoa_ethnicity(context))
     for attribute, wide in tables.items():
-        table = tidy(wide.rename_axis(index="zone", columns=attribute).round(2), "count")
+        table = tidy(wide.rename_axis(index="zone", columns=attribute).astype(int), "count")
         context.write(**{f"census_{attribute}": table})
     communal = census.tidy(context.by_zone(census.communal(context)).round(1), "residents")
     old = communal["age"].str.extract(r"(\d+)")[0].astype(int) >= _IN_CARE
