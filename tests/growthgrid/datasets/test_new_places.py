@@ -91,7 +91,7 @@ def test_any_other_is_refused(context, word, message):
 
 def test_a_corridor_takes_the_councils_within_reach(context, tmp_path):
     in_oxford = line(tmp_path, [-1.26, 51.752], [-1.24, 51.752])
-    near = [{context.names[a] for a in places.along(context, in_oxford, km)} for km in (0, 6)]
+    near = [{context.names[a] for a in places.along(context, in_oxford, km)} for km in (0, 4.5)]
     neighbours = {"Cherwell", "South Oxfordshire", "Vale of White Horse"}
     assert near == [{"Oxford"}, {"Oxford", *neighbours}]
 
