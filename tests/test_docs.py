@@ -18,7 +18,7 @@ PAGES = [
     *sorted(ROOT.glob("docs/**/*.md")),
     *sorted(ROOT.glob("examples/**/*.md")),
 ]
-BLOCK = re.compile(r"^```(sh|python|toml file=\S+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(sh|python|(?:toml|csv) file=\S+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def name(page):
@@ -33,7 +33,7 @@ def demo_folder(tmp_path_factory):
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=name)
-def test_the_code_runs(page, demo_folder, tmp_path):
+def test_the_code_runs(page, demo_folder, tmp_path, request, monkeypatch):
     shutil.copytree(demo_folder, tmp_path / "demo")
     shutil.copytree(
         ROOT / "examples", tmp_path / "examples", ignore=shutil.ignore_patterns("results")
@@ -43,6 +43,10 @@ def test_the_code_runs(page, demo_folder, tmp_path):
         if language == "python":
             script.append(code)
         elif language == "sh":
+            if "growthgrid new " in code:  # The real data stand in for downloads.
+                data, made = map(request.getfixturevalue, ("data", "new_study"))
+                monkeypatch.setenv("GROWTHGRID_CACHE", str(made.cache))
+                code = code.replace("growthgrid new ", f"growthgrid new --from '{data}' ")
             script.append(f"__import__('subprocess').run(['bash', '-ec', {code!r}], check=True)")
         else:  # A listing that the reader is told to add to a file.
             script.append(f"with open({language.split('=')[1]!r}, 'a') as _f: _f.write({code!r})")
