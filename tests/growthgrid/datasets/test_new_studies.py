@@ -133,7 +133,7 @@ def test_nothing_is_built_on_rutland_water(rutland, tmp_path):
     study = copy_of(rutland, tmp_path)
     drawn = """
 [scenarios.lakeside]
-land.attractors.lake = { file = "inputs/water.gpkg", where = { name = "Rutland Water" }, weight = 99 }
+land.attractors.lake = { file = "inputs/water.gpkg", where.name = "Rutland Water", weight = 99 }
 land.constraints.habitats = false
 land.constraints.flood_zone_3 = false
 balancing.homes = [{ areas = ["councils"], add = 1000 }]
