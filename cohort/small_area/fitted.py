@@ -18,3 +18,4 @@ FITTED: dict[str, Any] = {
     "new_build": {"0-9": 2.62, "20-24": 1.31, "25-39": 2.95, "50-64": 0.364, "65+": 0.107},
     "momentum": 11.8,
 }
+FITTED_SPREAD = {"zone_homes": 1.2, "zone_people": 0.026}

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cohort.small_area.base import Base, Floats
+from cohort.small_area.past import building_weights
 from cohort.small_area.settings import ZoneSettings
 from cohort.small_area.unmet import Unmet
 from geodata.arithmetic import ratio
@@ -104,13 +105,14 @@ def spread_homes(
     land: Land | None,
     settings: ZoneSettings,
     unmet: Unmet | None = None,
+    luck: Floats | None = None,
 ) -> Homes:
     """Share each area's dwellings (year, area) among its zones, and build them year by year.
 
     `start` is each zone's stock, which sums to its area's. `known` (year, zone) is the homes
     finished since on known sites. Without `land`, all other homes follow the stock. Homes that an
     area has no land for wait where its demand is, which is by stock too, unless `unmet` moves or
-    drops them.
+    drops them. A zone's draw on homes is weighted by its past growth, and by any `luck`.
     """
     nest, ordinary = Nesting(base), ~base.codes.isin(settings.special)
     ordinary |= nest.sum(1.0 * ordinary)[nest.area] == 0
@@ -119,21 +121,22 @@ def spread_homes(
     by_stock = nest.shares(start * ordinary, 1.0 * ordinary)
     built_up = by_stock if land is None else by_stock * land.built_up
     share = settings.infill * (nest.sum(built_up) > 0)
+    weights = building_weights(base, len(known), settings) * (1 if luck is None else luck)
     dwellings, infill, others = np.tile(start, (len(known), 1)), 0 * known, 0 * known
     shift, waiting, dropped = np.zeros((3, *totals.shape))
     landed, moves = 0 * start, []
     for step in range(1, len(known)):
         wanted = rest[step] + shift[step - 1] - nest.sum(infill[step - 1] + landed)
         within = share * np.maximum(wanted - waiting[step - 1], 0)
-        infill[step] = infill[step - 1] + within[nest.area] * nest.shares(built_up)
+        infill[step] = infill[step - 1] + within[nest.area] * nest.shares(built_up * weights[step])
         left, shift[step] = np.maximum(wanted, 0) - within, shift[step - 1]
         if land is None:
-            landed = landed + left[nest.area] * by_stock
+            landed = landed + left[nest.area] * nest.shares(by_stock * weights[step])
         else:
             pull, limit = land.offer(step)
             spare = (limit - landed - sited[step] + land.on_sites[step]) * ordinary
             room = np.maximum(spare, 0)
-            pull = pull + _LAST_RESORT * room
+            pull = pull * weights[step] + _LAST_RESORT * room
             got = nest.fill(left, pull, room)
             denser = np.maximum(land.denser(step, infill[step]) + np.minimum(spare, 0), 0)
             packed = nest.fill(left - nest.sum(got), by_stock, denser)

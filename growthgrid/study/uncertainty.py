@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field, field_validator
 
 from cohort.assumptions import Spread
+from cohort.small_area.fitted import FITTED_SPREAD
 from geodata.settings import setting
 
 
@@ -39,6 +40,23 @@ class Uncertainty(Spread):
         unit="standard deviation of the log ratio",
         reason="An assumption: weights are judgements, and often out by a third.",
         ge=0,
+    )
+    zone_homes: float = setting(
+        FITTED_SPREAD["zone_homes"],
+        "Spread of a zone's draw on the homes that have no site, for a zone of 8,000 people. "
+        "Smaller zones vary more.",
+        unit="standard deviation of the log ratio",
+        reason="Sized so that 80% intervals held 80% of England's MSOAs from 2011 to 2021.",
+        ge=0,
+        le=5,
+    )
+    zone_people: float = setting(
+        FITTED_SPREAD["zone_people"],
+        "Spread of a zone's people per home after ten years, for a zone of 8,000 people.",
+        unit="standard deviation of the log ratio",
+        reason="Sized in the same way, with the zones' households known.",
+        ge=0,
+        le=0.5,
     )
     quantiles: list[Annotated[int, Field(gt=0, lt=100)]] = setting(
         list, "Quantiles to report beside the 10th, 50th and 90th.", unit="%"

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from cohort.small_area.draws import building_luck, people_luck
 from cohort.small_area.homes import completed_by_year
 from cohort.small_area.households import base_households, by_zone, homes_for_people
 from cohort.small_area.spreading import Homes, Nesting, spread_homes
@@ -38,6 +39,8 @@ class Placed:
     homes: Homes
     #: The land that they took, if the zones grow by it.
     ledger: Ledger | None
+    #: (year, zone): a draw's factors on the people in those homes.
+    luck: Floats | None = None
 
     def extra(self, years: range) -> pd.DataFrame:
         """What the land added to each area's homes, by year; NaN until it first changes any."""
@@ -73,13 +76,22 @@ def place(
             warn('zones.method is "shares", so sites and trajectories do not move people.')
         known, land = np.zeros_like(known), None
     start = by_zone(nest, totals[:1], stock[None])[0]
-    if land is None:
-        return Placed(nest, totals, spread_homes(base, start, known, totals, None, settings), None)
-    offered = supply(land, sites, start, draw)
-    homes = spread_homes(
-        base, start, known, totals, offered, settings, _unmet(land, population.model, nest)
+    offered = supply(land, sites, start, draw) if land else None
+    unmet = _unmet(land, population.model, nest) if land else None
+    in_building, in_people = _luck(inputs, len(known), draw)
+    homes = spread_homes(base, start, known, totals, offered, settings, unmet, in_building)
+    return Placed(nest, totals, homes, offered.builder.ledger() if offered else None, in_people)
+
+
+def _luck(inputs: ZoneInputs, years: int, draw: Draw | None) -> tuple[Floats | None, Floats | None]:
+    """A draw's factors (year, zone) on where homes are built, and on the people in them."""
+    if draw is None:
+        return None, None
+    base, spread, half_life = inputs.base, draw.spread, inputs.settings.settling
+    return (
+        building_luck(base, years, spread.zone_homes, half_life, draw.rng("zones' homes")),
+        people_luck(base, years, spread.zone_people, draw.rng("zones' people")),
     )
-    return Placed(nest, totals, homes, offered.builder.ledger())
 
 
 def _unmet(land: LandInputs, model: Model, nest: Nesting) -> Unmet | None:

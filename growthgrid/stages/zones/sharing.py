@@ -39,7 +39,7 @@ def run(inputs: ZoneInputs, areas: Projection, placed: Placed) -> Shared:
             by_zone(nest, areas.measures[name][:, at], dwellings)
             for name in ("households", "dwellings")
         )
-    population = project_zones(base, np.array(years), people, dwellings, settings)
+    population = project_zones(base, np.array(years), people, dwellings, settings, placed.luck)
     totals = population.sum((2, 3))
     table = pd.DataFrame(
         {
