@@ -6,6 +6,7 @@ from pydantic import model_validator
 
 from geodata.settings import Settings, setting
 from geodata.source import Source
+from growthgrid.study.residents import Residents
 from udm.rules import Decay, Rules
 
 
@@ -116,6 +117,10 @@ class Land(Rules):
         dict, "Built, closed and discouraged land, by name."
     )
     learn: Learn | None = setting(None, "Learn an attractor from past change.")
+    residents: Residents | None = setting(
+        None,
+        "Where the base year's people live within their zones. Left out: evenly on built cells.",
+    )
     threshold: float = setting(
         0.5,
         "A cell is also blocked if the closed and built layers together cover more than this.",

@@ -13,6 +13,7 @@ from geodata.errors import InputError, Problems, listed, located, warn
 from geodata.rasters import is_raster
 from geodata.source import Source
 from growthgrid.stages.geography import Geography
+from growthgrid.stages.land import residents
 from growthgrid.stages.reuse import reused
 from growthgrid.study.land import Attractor, Constraint, Driver, Land, Learn
 from udm.rules import Decay
@@ -90,7 +91,7 @@ def landscape(land: Land, zones: ZoneGrid, area_of: pd.Series) -> udm.Landscape:
             density_grid = _values(land.density_raster, None, zones)
     problems.raise_any()
     with located("land"):
-        return udm.Landscape(
+        found = udm.Landscape(
             zones,
             attractors,
             constraints,
@@ -99,6 +100,10 @@ def landscape(land: Land, zones: ZoneGrid, area_of: pd.Series) -> udm.Landscape:
             density=density,
             density_grid=density_grid,
         )
+    if land.residents:
+        with located("land.residents"):
+            found.residents = residents.weights(land.residents, zones, found.built)
+    return found
 
 
 def _is_distance(layer: Driver) -> bool:

@@ -16,6 +16,8 @@ from growthgrid.datasets.england.published import national
 CENTRES = "census2021/oa/oa21_pwc.json.gz"
 FILES = [*land.FILES, CENTRES, census.HOUSEHOLDS]
 
+#: The spread that best matches where postcodes lie, in a city, a borough and a rural district.
+RESIDENTS = 'residents = { file = "inputs/residents.gpkg", column = "people", spread = 125 }\n'
 NOTE = (
     "Built land dates from about 2022, and takes in airfields and some parks. The green belt and "
     "other constraints are national layers on a 1 ha grid: your plan's allocations are not in them."
@@ -29,7 +31,7 @@ def prepare(context: Current) -> str:
     write_vector(centres.drop(columns="lsoa").reset_index(), context.inputs / "residents.gpkg")
     context.notes.append(NOTE)
     constraints = land.write_constraints(context) + osm.constraints(context)
-    return "\n".join([land.GRID, constraints, land.write_attractors(context)])
+    return "\n".join([land.GRID + RESIDENTS, constraints, land.write_attractors(context)])
 
 
 @national

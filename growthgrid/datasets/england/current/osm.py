@@ -1,7 +1,6 @@
 """Water, green space, roads, railways and place names from a user's OpenStreetMap extract."""
 
 import warnings
-from contextlib import nullcontext as gdal_path
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +10,7 @@ from geopandas import GeoDataFrame
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from geodata.errors import InputError, listed, warn
+from geodata.paths import gdal_path
 from geodata.vectors import read_vector, write_vector
 from growthgrid.datasets.england.boundaries import CRS
 from growthgrid.datasets.england.current.context import Current
