@@ -18,7 +18,14 @@ from growthgrid.figures.maps import (
     probability_built,
     probability_overflow,
 )
-from growthgrid.figures.people import components, fans, model_fit, pyramids, trajectories
+from growthgrid.figures.people import (
+    components,
+    fans,
+    indicators,
+    model_fit,
+    pyramids,
+    trajectories,
+)
 
 __all__ = [
     "catchments",
@@ -26,6 +33,7 @@ __all__ = [
     "density_increase",
     "fans",
     "homes_needed",
+    "indicators",
     "land_take",
     "migrant_origins",
     "model_fit",

@@ -23,7 +23,7 @@ from geodata.errors import collect_warnings, listed, located, warn
 from growthgrid.pipeline.inputs import Inputs, load_all
 from growthgrid.pipeline.unshared import unshared
 from growthgrid.progress import Clock, Step, silent
-from growthgrid.stages.areas import derived_tables, homes_needed, projection
+from growthgrid.stages.areas import derived_tables, homes_needed, indicators, projection, sense
 from growthgrid.stages.land import building, catchments, supply
 from growthgrid.stages.migration.comparison import compare
 from growthgrid.stages.results import AreaResult, LandResult, Results, ScenarioResult, ZoneResult
@@ -172,6 +172,9 @@ def describe(
     people, tables = job.inputs.people, outcome.catchments | outcome.land_tables
     further = reused(derived_tables.tables)(people.derived, outcome.projection)
     further = further | homes_needed.tables(scenario.study, people.population, people.derived)
+    focus, names = first.inputs.focus, job.inputs.geography.area_names
+    further |= indicators.tables(people.population, people.derived, outcome.projection, focus)
+    sense.check(people.derived, outcome.projection, further["indicators"], focus, names)
     if job is not first:
         # These runs serve a comparison. What they warn of is not true of the scenario.
         with collect_warnings():

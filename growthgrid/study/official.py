@@ -17,10 +17,20 @@ Sources = Annotated[list[Source], BeforeValidator(one_or_more)]
 
 
 class Official(Settings):
-    """An official projection, which the baseline follows by age and sex."""
+    """An official projection, which the baseline follows by age and sex, or is compared with."""
 
     projection: Sources = setting(
         ..., "Subnational projections, each with its own areas and years.", min_length=1
+    )
+    baseline: bool = setting(
+        True,
+        "Follow the projection. If false it changes nothing, and is only set beside the results, "
+        "as it was published.",
+    )
+    components: Source | None = setting(
+        None,
+        "The projection's own births, deaths and four flows by `area` and `year`, for splitting "
+        "the gap to it. Else they are worked out from its people.",
     )
     national: Sources = setting(
         list, "Principal national projections, which carry the subnational ones to the horizon."

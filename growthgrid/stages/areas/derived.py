@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from cohort.derived.basis import Basis
+from cohort.derived.basis import Basis, Floats
 from cohort.derived.forecasts import forecast, jobs, labour_force
 from cohort.derived.homes import UNOCCUPIED, Formation, dwellings, households
 from cohort.derived.measure import Forecast, Measure
+from cohort.derived.schedule import local_rate
 from geodata.errors import InputError, Problems, listed, located, warn
 from geodata.source import Source
-from growthgrid.stages.areas import official, standard_method
+from growthgrid.stages.areas import official, official_comparison, standard_method
 from growthgrid.stages.areas.household_files import HouseholdFiles
 from growthgrid.stages.areas.household_types import COMMON_TYPES
 from growthgrid.stages.areas.published import Place, published_places
@@ -52,6 +53,9 @@ class DerivedInputs:
     standard_need: pd.Series | None = None
     #: The households before any scaling, with who lives in them and who heads them.
     formation: Formation | None = None
+    #: The share of households that live in another's dwelling, by (year, area).
+    sharing: Floats | float = 0.0
+    official: official_comparison.Published | None = None
 
 
 def load(study: Study, geography: Geography, population: PopulationInputs) -> DerivedInputs:
@@ -60,7 +64,7 @@ def load(study: Study, geography: Geography, population: PopulationInputs) -> De
         study.households,
         study.labour,
         study.derived,
-        study.official if study.official and study.official.households else None,
+        study.official,
         study.outputs.round_to,
         geography,
         Basis(population.areas, study.years, population.base),
@@ -81,14 +85,18 @@ def _load(
 ) -> DerivedInputs:
     problems, inputs = Problems(), DerivedInputs()
     files = HouseholdFiles(homes, geography, basis, history) if homes else None
+    imposed = published if published and published.baseline and published.households else None
     with problems:
         if files is not None:
-            inputs = _housing(files, published)
-        elif published is not None:
+            inputs = _housing(files, imposed)
+        elif imposed is not None:
             raise InputError(
                 "official.households: needs rates by age to carry it to other populations: "
                 "add a [households] section."
             )
+    with problems:
+        if published is not None:
+            inputs = replace(inputs, official=official_comparison.load(published, geography, basis))
     measures, forecasts = dict(inputs.measures), dict(inputs.forecasts)
     with problems:
         measures |= _work(labour, geography, basis) if labour else {}
@@ -133,6 +141,7 @@ def _housing(files: HouseholdFiles, published: Official | None) -> DerivedInputs
         section.common_types,
         standard_need=need,
         formation=formed,
+        sharing=local_rate(local, "sharing", basis, section.sharing),
     )
 
 

@@ -27,7 +27,7 @@ DOUBTFUL_BASE = 0.005
 
 def load(study: Study, geography: Geography, history: pd.DataFrame) -> pd.DataFrame | None:
     """The tidy population that the baseline follows, from the base year's estimate on."""
-    if study.official is None:
+    if study.official is None or not study.official.baseline:
         return None
     basis = Basis.of(history[history["year"] == study.base_year], study.years)
     return _followed(study.official, geography, basis)
@@ -96,7 +96,7 @@ def _extended(section: Official, geography: Geography, basis: Basis) -> Official
             countries = _countries(section, geography, projection.areas, national.areas)
             projection = projection.extended(national, horizon, countries)
         last = projection.last_years()
-        if (short := last[last < horizon]).size:
+        if section.baseline and (short := last[last < horizon]).size:
             raise InputError(
                 f"There is no projection for {short.index[0]} in {short.iloc[0] + 1}: give "
                 "`national` projections to extend it with, or bring the horizon forward."

@@ -105,6 +105,9 @@ def test_the_ons_workbook_gives_back_its_own_households(small, data, sheet):
     results = small(text, top, people=published(data, LEEDS, range(2013, 2019)))
     ons = pd.read_excel(book, ["406", "426"], header=4, index_col=0, engine="calamine")
     assert column(results).loc[2018, LEEDS] == pytest.approx(ons["406"].loc[LEEDS, 2018], abs=3)
+    if not sheet:
+        found = results.scenarios["baseline"].areas.tables["indicators"].iloc[0]
+        assert found["household_population"] == pytest.approx(ons["426"].loc[LEEDS, 2018], abs=3)
 
 
 def test_the_dclg_files_give_back_their_own_households(small, data):

@@ -106,7 +106,9 @@ def _scenario(name, title, study, added):
     need = pd.DataFrame({"area": [*"AABBC"], "variant": ["principal", "high"] * 2 + ["principal"]})
     need = need.assign(base_year=2020, horizon=2030, homes=[200, 300, 200, 400, 9000])
     need = need.assign(homes_per_year=need["homes"] / 10)
-    areas = AreaResult(AREAS, YEARS, ages, table, {"homes_needed": need}, moves.astype(float))
+    focus = pd.DataFrame({"series": "projection", "year": YEARS, "births": 5.0, "deaths": 4.0})
+    further = {"homes_needed": need, "focus_indicators": focus.assign(net_migration=added / 5 - 1)}
+    areas = AreaResult(AREAS, YEARS, ages, table, further, moves.astype(float))
     ages, table = _by_year("zone", ZONES, [100] * 4, [100 + added] * 4)
     table.insert(1, "area", np.repeat([*"AABB"], len(YEARS)))
     zones, land = ZoneResult(ZONES, YEARS, ages, table), _land(added)
