@@ -31,6 +31,13 @@ def draw_model(model: Model, spread: Spread, rng: np.random.Generator) -> Model:
     )
 
 
+def wandering_factors(
+    shape: tuple[int, int], spread: float, correlation: float, rng: np.random.Generator
+) -> Array:
+    """Factors by (year, area) that start at 1, and whose logs have this spread ten years on."""
+    return np.exp(spread * _wandering(_shared(rng, shape, correlation)))
+
+
 def _shared(rng: np.random.Generator, shape: tuple[int, int], correlation: float) -> Array:
     """Standard normal noise by year and area, with a part that all areas have in common."""
     noise = rng.standard_normal((shape[0], shape[1] + 1))

@@ -6,6 +6,7 @@ from typing import Any
 FORMAT_1: dict[str, Any] = {
     "uncertainty.zone_homes": 0.0,
     "uncertainty.zone_people": 0.0,
+    "uncertainty.headship": 0.0,
     "zones.momentum": 0.0,
     "zones.local_size": 0.0,
     "zones.ageing": 0.0,
@@ -22,6 +23,7 @@ FORMAT_1: dict[str, Any] = {
 def with_old_defaults(table: dict[str, Any]) -> dict[str, Any]:
     """A study's keys, with its own format's defaults filled into the sections that it has."""
     if table.get("format") == 1:
+        # A study has a spread even if it has no section for one.
         table = {"uncertainty": {}} | table
         for dotted, value in FORMAT_1.items():
             table = _filled(table, dotted.split("."), value)

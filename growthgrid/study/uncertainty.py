@@ -27,6 +27,24 @@ class Uncertainty(Spread):
         ge=0,
         le=1,
     )
+    headship: float = setting(
+        0.022,
+        "Spread of the households that the same people form, ten years on. It wanders, so the "
+        "spread keeps growing.",
+        unit="standard deviation of the log ratio",
+        reason="How far the ONS's rates, which rest on the 2011 census, were from the households "
+        "of Census 2021 in England's councils.",
+        ge=0,
+        le=1,
+    )
+    headship_correlation: float = setting(
+        0.25,
+        "How far areas' headship strays together.",
+        unit="correlation",
+        reason="The part of those errors that all councils shared.",
+        ge=0,
+        le=1,
+    )
     gravity: float = setting(
         1.0,
         "Spread of the gravity coefficients.",

@@ -12,6 +12,7 @@ from cohort.derived.forecasts import forecast, jobs, labour_force
 from cohort.derived.homes import UNOCCUPIED, Formation, dwellings, households
 from cohort.derived.measure import Forecast, Measure
 from cohort.derived.schedule import local_rate
+from cohort.draws import wandering_factors
 from geodata.errors import InputError, Problems, listed, located, warn
 from geodata.source import Source
 from growthgrid.stages.areas import official, official_comparison, standard_method
@@ -23,6 +24,7 @@ from growthgrid.stages.reuse import reused
 
 if TYPE_CHECKING:
     from growthgrid.stages.areas.population import PopulationInputs
+    from growthgrid.stages.draw import Draw
     from growthgrid.stages.geography import Geography
     from growthgrid.study.derived import Derived, Households, Labour
     from growthgrid.study.official import Official
@@ -70,6 +72,17 @@ def load(study: Study, geography: Geography, population: PopulationInputs) -> De
         Basis(population.areas, study.years, population.base),
         population.history,
     )
+
+
+def drawn(inputs: DerivedInputs, draw: Draw | None) -> dict[str, Measure]:
+    """The measures, with a draw's headship in households and in the dwellings that they need."""
+    measures = inputs.measures
+    if draw is None or not draw.spread.headship or "households" not in measures:
+        return measures
+    shape = len(measures["households"].years), len(measures["households"].areas)
+    spread, shared = draw.spread.headship, draw.spread.headship_correlation
+    factors = wandering_factors(shape, spread, shared, draw.rng("headship"))
+    return measures | {name: measures[name].scaled(factors) for name in ("households", "dwellings")}
 
 
 @reused

@@ -122,7 +122,7 @@ def _beyond(
     """A run again, with migration filling the earlier run's homes and the `extra`."""
     if extra.isna().all(axis=None):
         return earlier
-    measure = inputs.derived.measures["dwellings"]
+    measure = derived.drawn(inputs.derived, draw)["dwellings"]
     built = built_beyond(earlier.population, earlier.measures["dwellings"], measure, extra)
     return _under(inputs, _led(inputs, plan), draw, total, built)
 
@@ -177,7 +177,12 @@ def _project(
     aims = Targets(levels.get("homes"), levels.get("jobs"), plan.groups, balance, paused, built)
     hook = response.hook(gravity, plan.reference, plan.changed, draw) if gravity else None
     return population.project(
-        base, measures=measures.measures, targets=aims, redistribute=hook, draw=draw, total=total
+        base,
+        measures=derived.drawn(measures, draw),
+        targets=aims,
+        redistribute=hook,
+        draw=draw,
+        total=total,
     )
 
 
