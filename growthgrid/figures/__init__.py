@@ -10,6 +10,7 @@ from growthgrid.figures.bars import (
     migrant_origins,
     people_per_home,
 )
+from growthgrid.figures.courses import indicators, trajectories
 from growthgrid.figures.maps import (
     density_increase,
     new_development,
@@ -18,14 +19,7 @@ from growthgrid.figures.maps import (
     probability_built,
     probability_overflow,
 )
-from growthgrid.figures.people import (
-    components,
-    fans,
-    indicators,
-    model_fit,
-    pyramids,
-    trajectories,
-)
+from growthgrid.figures.people import components, fans, model_fit, pyramids
 
 __all__ = [
     "catchments",

@@ -5,104 +5,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter
 from numpy.typing import NDArray
 
+from growthgrid.figures.courses import DASHES, PANEL, by_year
 from growthgrid.figures.sheet import FONT, NARROW, WIDE, Entry, Sheet, require, short, tidy
-from growthgrid.outputs.scales import BLUES, INK, MUTED, ORANGE, RULE, ramp, scenario_colours
+from growthgrid.outputs.scales import BLUES, INK, MUTED, ORANGE, ramp
 from growthgrid.outputs.tables import summary
-from growthgrid.outputs.tables.places import stocks_in
 from growthgrid.stages.results import Results
 
-_PANEL = (NARROW, 2.7)
-_DASHES = ((), (4, 1.5), (1, 1), (6, 1.5, 1, 1.5), (2.5, 2.5))
 _BAND_YEARS = 5
 _SEXES = ("#eab676", "#5c9bcc")
-#: The panels of the indicators, by column: title and note.
-_INDICATORS = {
-    "natural_change": ("Births less deaths", "People a year"),
-    "net_migration": ("Net migration", "People a year"),
-    "total_fertility_rate": ("Total fertility rate", "Children per woman"),
-    "household_size": ("Household size", "People per household"),
-    "life_expectancy_female": ("Life expectancy, females", "Years at birth"),
-    "life_expectancy_male": ("Life expectancy, males", "Years at birth"),
-    "child_dependency": ("Child dependency", "Under 16 per person of 16 to 64"),
-    "old_age_dependency": ("Old-age dependency", "65 and over per person of 16 to 64"),
-}
-_BESIDE = {
-    "history": Entry("History", "#a3abb3", ()),
-    "official": Entry("Official projection", "#7b3fb0", (5, 1, 1, 1, 1, 1)),
-}
-#: The least height of a panel, as a share of its figures, so that a level line looks level.
-_LEAST_SPAN = 0.02
-
-
-def trajectories(results: Results) -> Sheet:
-    """The focus areas' people, households, homes, jobs and own forecasts, year by year.
-
-    History stands before them, and any official projection beside them.
-    """
-    table = summary.totals(results)
-    own = (name for each in results.scenarios.values() for name in each.study.derived)
-    stocks = stocks_in(table) + [name for name in dict.fromkeys(own) if name in table]
-    panels = {stock: (summary.label(stock), "") for stock in stocks}
-    beside = summary.gathered(results, "focus_indicators")
-    beside = beside.filter(["scenario", "series", "year", "population", "households"])
-    return _lines(results, "Totals by year", table, panels, beside)
-
-
-def indicators(results: Results) -> Sheet:
-    """The focus areas' components of change, fertility, life expectancy and ages, year by year."""
-    table = require(summary.gathered(results, "focus_indicators"), "indicators")
-    table["natural_change"] = table["births"] - table["deaths"]
-    panels = {name: words for name, words in _INDICATORS.items() if name in table}
-    return _lines(
-        results, "Indicators by year", table[table["series"] == "projection"], panels, table
-    )
-
-
-def _lines(
-    results: Results,
-    title: str,
-    table: pd.DataFrame,
-    panels: dict[str, tuple[str, str]],
-    beside: pd.DataFrame,
-) -> Sheet:
-    """A line for each scenario, with the history and the official series that are `beside` them."""
-    key = {
-        name: Entry(results.scenarios[name].title, colour, _DASHES[i % len(_DASHES)])
-        for i, (name, colour) in enumerate(scenario_colours(results).items())
-    }
-    others = {}
-    for series, entry in _BESIDE.items() if len(beside) else ():
-        rows = beside[beside["series"] == series].drop_duplicates("year").set_index("year")
-        if len(rows) > 1:
-            others[entry] = rows
-    size = _PANEL if len(panels) > 2 else (WIDE, 3.0)
-    sheet = Sheet(results, title, len(panels), size, [*key.values(), *others])
-    for column, words in panels.items():
-        axes = _by_year(sheet, words[0], results.study.years, words[1])
-        for name, line in summary.by_scenario(table, "year", column).items():
-            _line(axes, line, key[name])
-        for entry, rows in others.items():
-            if column in rows and rows[column].notna().any():
-                _line(axes, rows[column], entry)
-                axes.set_xlim(left=min(rows[column].first_valid_index(), axes.get_xlim()[0]))
-        if axes.get_xlim()[0] < results.study.base_year:
-            axes.axvline(results.study.base_year, color=RULE, linewidth=0.8, zorder=0)
-        low, high = axes.get_ylim()
-        spare = max(_LEAST_SPAN * abs(high) - (high - low), 0) / 2
-        axes.set_ylim(low - spare, high + spare)
-    return sheet
-
-
-def _line(axes: Axes, figures: pd.Series, look: Entry) -> None:
-    """A figure with none in the year on either side is a dot."""
-    known = figures.notna()
-    alone = known & ~known.shift(1, fill_value=False) & ~known.shift(-1, fill_value=False)
-    style = {"dashes": look.dashes or (None, None), "lw": 1.8, "ms": 3.5, "clip_on": False}
-    style |= {"marker": "o", "markevery": alone.to_numpy()} if alone.any() else {}
-    axes.plot(figures.index, figures.to_numpy(), color=look.colour, **style)
 
 
 def fans(results: Results, measure: str = "population") -> Sheet:
@@ -117,18 +30,18 @@ def fans(results: Results, measure: str = "population") -> Sheet:
     key.append(Entry("Median", BLUES[-1], ()))
     totals = summary.totals(results)
     if measure in totals:
-        key.append(Entry("Main projection", ORANGE, _DASHES[1]))
+        key.append(Entry("Main projection", ORANGE, DASHES[1]))
     title = f"{summary.label(measure)}: the range over the draws"
-    sheet = Sheet(results, title, table["scenario"].nunique(), _PANEL, key)
+    sheet = Sheet(results, title, table["scenario"].nunique(), PANEL, key)
     for name, rows in table.groupby("scenario", sort=False):
-        axes = _by_year(sheet, results.scenarios[name].title, results.study.years)
+        axes = by_year(sheet, results.scenarios[name].title, results.study.years)
         for low, colour in bands.items():
             edges = rows[f"p{low}"], rows[f"p{100 - low}"]
             axes.fill_between(rows["year"], *edges, color=colour, linewidth=0)
         axes.plot(rows["year"], rows["p50"], color=BLUES[-1], linewidth=1.8)
         if measure in totals:
             main = totals[totals["scenario"] == name]
-            axes.plot(main["year"], main[measure], color=ORANGE, dashes=_DASHES[1], linewidth=1.5)
+            axes.plot(main["year"], main[measure], color=ORANGE, dashes=DASHES[1], linewidth=1.5)
     _share_heights(sheet)
     return sheet
 
@@ -149,11 +62,11 @@ def components(results: Results) -> Sheet:
     parts = parts.loc[:, parts.abs().max() >= 0.5]
     key = [*(Entry(part, colours[part]) for part in parts), Entry("All change", INK, ())]
     sheet = Sheet(
-        results, "Components of change, people a year", len(results.scenarios), _PANEL, key
+        results, "Components of change, people a year", len(results.scenarios), PANEL, key
     )
     years = results.study.years
     for name, scenario in results.scenarios.items():
-        axes = _by_year(sheet, scenario.title, years)
+        axes = by_year(sheet, scenario.title, years)
         own = parts.loc[name]
         for side in (own.clip(lower=0), own.clip(upper=0)):
             tops = side.cumsum(axis=1)
@@ -212,15 +125,6 @@ def _pyramid(axes: Axes, bands: NDArray[Any]) -> None:
     ages = edges[:-3:4]
     axes.set_yticks([*ages, edges[-2]], [*map(str, ages), f"{edges[-2]}+"])
     axes.set_ylim(0, edges[-1] + 1)
-
-
-def _by_year(sheet: Sheet, title: str, years: range, note: str = "") -> Axes:
-    axes = sheet.panel(title, note)
-    tidy(axes)
-    axes.set_xlim(years[0], years[-1])
-    axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
-    axes.xaxis.set_major_formatter("{x:.0f}")
-    return axes
 
 
 def _share_heights(sheet: Sheet) -> None:
