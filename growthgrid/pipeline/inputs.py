@@ -102,7 +102,9 @@ def load(study: Study) -> Inputs:
         with problems:
             named = sites.load(study, places, by_zone, by_cell) if by_zone else None
         if by_cell:
-            polygons = catchments.load(study.catchments, by_cell.grid, base.base.shape[2] - 1)
+            polygons = catchments.load(
+                study.catchments, by_cell.landscape.zones, base.base.shape[2] - 1
+            )
     problems.raise_any()
     return Inputs(study, places, by_area, by_zone, by_cell, named, polygons)
 

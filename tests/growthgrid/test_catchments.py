@@ -17,6 +17,7 @@ from udm.demand import site_rows
 
 # One row of five cells: three in zone a, and two in zone b.
 GRID = Grid(400_000, 200_100, 100, 100, 1, 5, "EPSG:27700")
+ZONES = udm.ZoneGrid(GRID, np.array([[0, 0, 0, 1, 1]]), pd.Index(["a", "b"]))
 
 
 def load(tmp_path, spans, **settings):
@@ -25,7 +26,7 @@ def load(tmp_path, spans, **settings):
     ]
     frame = gpd.GeoDataFrame({"catchment": list(spans)}, geometry=shapes, crs=GRID.crs)
     frame.to_crs(4326).to_file(tmp_path / "c.gpkg")
-    return catchments.load({"c": Catchment(file=tmp_path / "c.gpkg", **settings)}, GRID, 90)["c"]
+    return catchments.load({"c": Catchment(file=tmp_path / "c.gpkg", **settings)}, ZONES, 90)["c"]
 
 
 def outcome(spilled=0.0):
@@ -74,6 +75,13 @@ def test_overlaps_are_said_and_counted_once(tmp_path):
         inputs = load(tmp_path, {"a": (0, 2), "b": (1, 4)})
     table = catchments.run(inputs, *outcome())
     assert table.groupby("year")["population"].sum().to_list() == pytest.approx([140, 140, 190])
+
+
+def test_only_catchments_whose_figures_leave_people_out_are_named(tmp_path):
+    with pytest.warns(InputWarning) as said:
+        load(tmp_path, {"in": (0, 3), "tiny": (3.1, 3.2), "across": (4, 20), "far": (50, 60)})
+    tiny, across = (str(one.message) for one in said)
+    assert tiny.endswith("has its centre in tiny.") and "beyond them: across. " in across
 
 
 def test_catchments_elsewhere_are_refused(tmp_path):

@@ -15,14 +15,18 @@ from growthgrid.stages.reuse import reused
 from udm.housing import shares_by_label
 
 if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
     from numpy.typing import NDArray
 
-    from geodata.grid import Grid
     from growthgrid.stages.land.building import Built
     from growthgrid.stages.results import ZoneResult
     from growthgrid.study.catchments import Catchment, Rate
+    from udm.zone_grid import ZoneGrid
 
 OUTSIDE = "(outside)"
+#: A catchment is said to reach beyond the zones if more than this share of it does, and more than
+#: its edge cells could account for.
+NOTABLE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +41,9 @@ class CatchmentInputs:
 
 
 @reused
-def load(catchments: dict[str, Catchment], grid: Grid, top_age: int) -> dict[str, CatchmentInputs]:
+def load(
+    catchments: dict[str, Catchment], zones: ZoneGrid, top_age: int
+) -> dict[str, CatchmentInputs]:
     """Read each set of polygons, and find the cells in each."""
     problems, loaded = Problems(), {}
     for key, settings in catchments.items():
@@ -45,7 +51,7 @@ def load(catchments: dict[str, Catchment], grid: Grid, top_age: int) -> dict[str
             with problems:
                 _check_ages(key, group, top_age)
         with problems:
-            loaded[key] = _laid(settings, grid)
+            loaded[key] = _laid(settings, zones)
     problems.raise_any()
     return loaded
 
@@ -60,10 +66,11 @@ def _check_ages(key: str, group: str, top_age: int) -> None:
         )
 
 
-def _laid(settings: Catchment, grid: Grid) -> CatchmentInputs:
+def _laid(settings: Catchment, zones: ZoneGrid) -> CatchmentInputs:
     from geodata.align import zones_on
     from geodata.vectors import read_polygons
 
+    grid = zones.grid
     shapes = read_polygons(settings, "catchment", crs=grid.crs)
     if (shapes["catchment"] == OUTSIDE).any():
         raise InputError(f"{settings}: '{OUTSIDE}' names what no catchment holds. Rename yours.")
@@ -78,12 +85,31 @@ def _laid(settings: Catchment, grid: Grid) -> CatchmentInputs:
             f"{settings}: catchments overlap on {shared:,} cells. "
             "Each is counted once, in the polygon that comes last in the file."
         )
-    empty = names[np.bincount(cells.ravel(), minlength=len(names) + 1)[:-1] == 0]
-    if len(empty) == len(names):
-        raise InputError(f"{settings}: no catchment lies over the zones. Check the file's CRS.")
-    if len(empty):
-        warn(f"{settings}: no cell of the grid has its centre in {listed(empty)}.")
+    _check_cover(settings, shapes, names, zones.pack(cells), zones)
     return CatchmentInputs(settings, [*names, OUTSIDE], cells)
+
+
+def _check_cover(
+    settings: Catchment, shapes: GeoDataFrame, names: pd.Index, cells: NDArray[Any], zones: ZoneGrid
+) -> None:
+    """Tell of catchments whose figures leave people out. Those far from the zones need no word."""
+    from shapely import box
+
+    grid = zones.grid
+    held = np.bincount(cells, minlength=len(names) + 1)[:-1]
+    if not held.any():
+        raise InputError(f"{settings}: no catchment lies over the zones. Check the file's CRS.")
+    whole = shapes.dissolve("catchment").geometry[names]
+    cell = grid.cell_width * grid.cell_height
+    if len(tiny := names[(held == 0) & (whole.area < cell) & whole.intersects(box(*grid.bounds))]):
+        warn(f"{settings}: no cell of the grid has its centre in {listed(tiny)}.")
+    beyond = whole.area - held * cell
+    blur = whole.length * grid.cell_width / 4
+    if len(cut := names[(held > 0) & (beyond > np.maximum(NOTABLE * whole.area, blur))]):
+        warn(
+            f"{settings}: only the people in the study's zones are counted, and these catchments "
+            f"reach beyond them: {listed(cut)}. For their whole figures, give the study more zones."
+        )
 
 
 def run(inputs: CatchmentInputs, zones: ZoneResult, land: Built) -> pd.DataFrame:

@@ -13,6 +13,7 @@ import growthgrid
 from geodata.align import coverage_on
 from geodata.errors import collect_warnings
 from geodata.source import Source
+from geodata.vectors import read_vector
 
 pytestmark = pytest.mark.xdist_group("new")
 LEEDS, NORTH_DEVON, RUTLAND = "E08000035", "E07000043", "E06000017"
@@ -199,3 +200,22 @@ def test_finer_and_coarser_zones_hold_the_same_people(new_study, zoning, count, 
     assert gpd.read_file(study.parent / "inputs/zones.gpkg").area.sum() == pytest.approx(
         552e6, rel=0.02
     )
+
+
+def test_real_substation_areas_hold_their_output_areas_people(leeds, data, tmp_path):
+    file = data / "catchments/npg-primaries-polygons-unique-2023_BGC.geojson"
+    study = copy_of(leeds, tmp_path)
+    section = f"\n[catchments.primaries]\nfile = '{file}'\ncolumns.catchment = 'PRIMARYNM'\n"
+    study.write_text(study.read_text("utf-8") + section, "utf-8")
+    results, _ = run(study, "baseline")
+    found = results.scenarios["baseline"].tables["catchments_primaries"].query("year == 2024")
+    found = found.set_index("catchment")["population"]
+    with collect_warnings():
+        shapes = read_vector(file, crs="EPSG:27700")
+    centres = gpd.read_file(study.parent / "inputs/residents.gpkg")
+    counted = centres.sjoin(shapes).groupby("PRIMARYNM")["people"].sum()
+    assert found.sum() == pytest.approx(845_189) and len(counted) > 60
+    assert (found[counted.index] / counted - 1).abs().median() < 0.05
+    assert (
+        found[counted.index] / 845_189 / (counted / centres["people"].sum()) - 1
+    ).abs().median() < 0.035
