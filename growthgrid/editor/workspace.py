@@ -9,6 +9,7 @@ import tempfile
 import threading
 import traceback
 import zipfile
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from geodata.errors import InputError, collect_warnings, listed
 from growthgrid.editor.edits import Edit, EntryError, edited
 from growthgrid.editor.form import describe
 from growthgrid.outputs.folder import input_checksums, write_results
+from growthgrid.outputs.report.land import land_supply
 from growthgrid.outputs.report.map_data import map_data
 from growthgrid.outputs.tables.headlines import LABELS, headlines
 from growthgrid.outputs.tables.places import focus_totals
@@ -152,5 +154,6 @@ def _view(study_file: StudyFile, results: Results) -> dict[str, Any]:
             name: focus_totals(results, scenario.areas.table)["population"].round().tolist()
             for name, scenario in results.scenarios.items()
         },
+        "land": {name: [*map(asdict, land_supply(results, name))] for name in results.scenarios},
         "warnings": results.warnings,
     }

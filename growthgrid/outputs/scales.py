@@ -148,8 +148,9 @@ def place_scales(summaries: Iterable[pd.DataFrame], years: range) -> dict[str, S
     title = f"Change in people, {years[0]} to {years[-1]}, %"
     scales = {"percent_change": change_scale(title, table["percent_change"].to_numpy())}
     if "unplaced" in table:
+        unit = " or ".join(table["density_unit"].dropna().unique())
         scales["density_increase"] = amount_scale(
-            "Density increase needed, people per hectare",
+            f"Density increase needed, {unit} per hectare",
             table["density_increase"].to_numpy(),
             REDS,
         )

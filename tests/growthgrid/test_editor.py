@@ -63,6 +63,8 @@ def test_edit_run_reload_and_reproduce(page, address, demo_copy):
     page.click("text=Make the copy")
     expect(page.locator("#scenario")).to_have_value("more-homes")
     assert figure(page, "population", 2) == 0
+    full = page.locator("#supply tbody tr").first
+    expect(full).to_contain_text(re.compile(r"Already fullNobody: [\d,]+ unplaced"))
 
     page.get_by_label("Title").fill("<b>x</b>")
     page.click("text=Add a change")

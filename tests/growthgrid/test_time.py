@@ -11,6 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import growthgrid
 from geodata.errors import InputError, collect_warnings
 from growthgrid.pipeline import chain
 from growthgrid.stages.draw import Draw
@@ -182,3 +183,15 @@ def test_homes_that_cannot_move_are_unplaced_with_the_reason(lines, reason):
 def test_what_moving_cannot_work_with_is_refused(lines, said):
     with pytest.raises(InputError, match=said):
         run(FULL, lines)
+
+
+def test_an_ensemble_gives_the_chance_that_an_area_is_full_by_each_year(tmp_path):
+    text = STUDY.format(**FULL | {"unmet": "report", "homes": 12}, horizon=2030, more_homes="")
+    with collect_warnings():
+        results = growthgrid.run(parse_study(text, PATH), tmp_path / "out", draws=8, workers=1)
+    supply = results.scenarios["baseline"].tables["land_supply"].query("area == 'north'")
+    table = pd.read_csv(tmp_path / "out" / "baseline" / "probability_full.csv")
+    chance = table.query("area == 'north'").set_index("year")["probability_full"]
+    assert chance.is_monotonic_increasing
+    assert chance[2020] == 0 < chance[supply.query("capacity == 0")["year"].min()]
+    assert chance.between(0.1, 0.9).any()

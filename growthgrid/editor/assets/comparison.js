@@ -1,4 +1,4 @@
-// A scenario beside the baseline: a table of headline figures, and a chart of people by year.
+// A scenario beside the baseline: headline figures, a chart of people by year, and its land supply.
 
 import { make } from "./dom.js";
 
@@ -16,7 +16,17 @@ export function comparison(view, name) {
       compared && make("td", {}, whole(own[key])),
       compared && make("td", {}, whole(Math.round(own[key]) - Math.round(baseline[key]), "exceptZero"))));
   const head = make("thead", {}, make("tr", {}, heads.map((words) => make("th", { scope: "col" }, words))));
-  return [make("table", {}, head, make("tbody", {}, rows)), chart(view, name)];
+  return [make("table", {}, head, make("tbody", {}, rows)), chart(view, name), ...view.land[name].map(supply)];
+}
+
+function supply({ headings, numeric, rows, note }) {
+  const cell = (tag, scope) => (words, at) =>
+    make(at ? tag : "th", { scope: at ? scope : scope || "row", class: !numeric[at] && "words" }, words);
+  return make("div", { id: "supply", tabindex: 0 },
+    make("table", {},
+      make("caption", {}, "When the land runs out. Room is the homes that free land could still take. ", note),
+      make("thead", {}, make("tr", {}, headings.map(cell("th", "col")))),
+      make("tbody", {}, rows.map((row) => make("tr", {}, row.map(cell("td", false)))))));
 }
 
 function chart(view, name) {

@@ -31,8 +31,8 @@ DETAILS = {
     "jobs_change": 0,
     "hectares": 0,
     "unplaced": 0,
-    "base_density": 1,
-    "required_density": 1,
+    "demand_density": 1,
+    "required_demand_density": 1,
     "probability_overflow": 2,
 }
 

@@ -1,30 +1,14 @@
 """The report's tables and sentences, as text."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
-
 import pandas as pd
 
+from growthgrid.outputs.report.land import land_supply, pressure
+from growthgrid.outputs.report.table import MOST_ROWS, Table, as_table
 from growthgrid.outputs.tables import assumptions, summary
 from growthgrid.outputs.tables.headlines import LABELS
 from growthgrid.outputs.tables.places import area_names, summaries
 from growthgrid.outputs.tables.wording import about, number
 from growthgrid.stages.results import Results
-
-MOST_ROWS = 30
-MOST_ZONES = 8
-
-
-@dataclass(frozen=True)
-class Table:
-    """A caption, and rows of text under headings. `numeric` marks the columns to set right."""
-
-    caption: str
-    headings: list[str]
-    numeric: list[bool]
-    rows: list[tuple[str, ...]]
-    note: str = ""
 
 
 def focus_name(results: Results) -> str:
@@ -47,43 +31,17 @@ def report_tables(results: Results) -> dict[str, list[Table]]:
         "people_per_home": _people_per_home(results),
         "homes_needed": _homes_needed(results),
         "land_take": _land_take(results),
-        "pressure": _pressure(results),
+        "land_supply": [t for name in results.scenarios for t in land_supply(results, name)],
+        "pressure": pressure(results),
         "catchments": _catchments(results),
         "ranges": _ranges(results),
-        "fit": _table("", summary.coefficients(results), terms, places=4),
-        "main_settings": _table("", settings[settings["setting"].isin(assumptions.MAIN)], columns),
-        "settings": _table("", settings, columns, most=None),
+        "fit": as_table("", summary.coefficients(results), terms, places=4),
+        "main_settings": as_table(
+            "", settings[settings["setting"].isin(assumptions.MAIN)], columns
+        ),
+        "settings": as_table("", settings, columns, most=None),
         "differences": _differences(results),
     }
-
-
-def _table(
-    caption: str,
-    frame: pd.DataFrame,
-    headings: Mapping[Any, str],
-    *,
-    places: int | None = None,
-    most: int | None = MOST_ROWS,
-) -> list[Table]:
-    """A list of one table, of the columns in `headings`; or of none, if there are no rows."""
-    if frame.empty:
-        return []
-    shown = frame[[name for name in headings if name in frame]].iloc[:most]
-    numeric = [pd.api.types.is_numeric_dtype(kind) for kind in shown.dtypes]
-    columns = [
-        _figures(column, places) if is_number else list(map(str, column))
-        for (_, column), is_number in zip(shown.items(), numeric, strict=True)
-    ]
-    cut = len(frame) > len(shown)
-    note = f"The first {len(shown)} of {len(frame):,}. The rest are in summary.xlsx." if cut else ""
-    rows = list(zip(*columns, strict=True))
-    return [Table(caption, [headings[name] for name in shown], numeric, rows, note)]
-
-
-def _figures(column: pd.Series, places: int | None) -> list[str]:
-    if places is None:
-        places = 2 if 0 < column.abs().max() < 10 else 0
-    return [number(value, places) for value in column]
 
 
 def _titles(results: Results) -> dict[str, str]:
@@ -96,7 +54,7 @@ def _compared(
     """Places with their figure in the base year, and at the horizon in each scenario."""
     frame = ends.assign(**{" base": base, " place": ends.index})
     headings = {" place": row, " base": f"In {results.study.base_year}"} | _titles(results)
-    return _table(f"{caption} in {results.study.horizon}", frame, headings)
+    return as_table(f"{caption} in {results.study.horizon}", frame, headings)
 
 
 def _areas(results: Results) -> list[Table]:
@@ -120,7 +78,7 @@ def _people_per_home(results: Results) -> list[Table]:
     frame["title"] = frame.index.map(_titles(results))
     headings = {"title": "Scenario", "homes": "Extra homes"}
     headings |= {"attraction": "People by attraction", "filled": "People once filled"}
-    return _table("", frame, headings)
+    return as_table("", frame, headings)
 
 
 def _homes_needed(results: Results) -> list[Table]:
@@ -132,7 +90,7 @@ def _homes_needed(results: Results) -> list[Table]:
     headings |= {"homes_per_year": "Homes a year"}
     sums = table.groupby("variant", sort=False).sum(numeric_only=True, min_count=1)
     sums = sums.dropna(axis="columns", how="all").rename(index=summary.words)
-    return _table("", sums.reset_index(), headings)
+    return as_table("", sums.reset_index(), headings)
 
 
 def _land_take(results: Results) -> list[Table]:
@@ -141,24 +99,7 @@ def _land_take(results: Results) -> list[Table]:
         return []
     hectares = summary.by_scenario(table, "layer", "hectares")
     frame = hectares.assign(**{" layer": hectares.index.map(summary.words)})
-    return _table("", frame, {" layer": "Hectares"} | _titles(results), places=0)
-
-
-def _pressure(results: Results) -> list[Table]:
-    table = summary.pressure(results)
-    if table.empty:
-        return []
-    pairs = zip(table["name"], table["area_name"], strict=True)
-    table["name"] = [zone if area in zone else f"{zone}, {area}" for zone, area in pairs]
-    headings = {"name": "Zone", "unplaced": LABELS["unplaced"]}
-    headings |= {"base_density": "Density now", "required_density": "Density needed"}
-    return [
-        each
-        for name, zones in table.groupby("scenario", sort=False)
-        for each in _table(
-            results.scenarios[name].title, zones, headings, places=0, most=MOST_ZONES
-        )
-    ]
+    return as_table("", frame, {" layer": "Hectares"} | _titles(results), places=0)
 
 
 def _catchments(results: Results) -> list[Table]:
@@ -185,7 +126,7 @@ def _ranges(results: Results) -> list[Table]:
     labels = [summary.label(measure) for measure in spans.index]
     frame = spans.fillna(number(float("nan"))).assign(**{" measure": labels})
     caption = f"The middle 80% of draws, in {results.study.horizon}"
-    return _table(caption, frame, {" measure": "Total"} | _titles(results))
+    return as_table(caption, frame, {" measure": "Total"} | _titles(results))
 
 
 def _differences(results: Results) -> list[Table]:
@@ -193,5 +134,5 @@ def _differences(results: Results) -> list[Table]:
     return [
         each
         for name, rows in assumptions.differences(results).groupby("scenario", sort=False)
-        for each in _table(results.scenarios[name].title, rows, headings)
+        for each in as_table(results.scenarios[name].title, rows, headings)
     ]

@@ -26,6 +26,8 @@ LABELS = {
     "zones_overflowing": "Zones that overflow",
     "base_density": "People per hectare now",
     "required_density": "People per hectare needed",
+    "demand_density": "Density with those placed",
+    "required_demand_density": "Density needed for all",
     "probability_overflow": "Chance of overflow",
 }
 

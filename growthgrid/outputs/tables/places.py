@@ -67,12 +67,26 @@ def _zone_summary(results: Results, scenario: ScenarioResult) -> pd.DataFrame | 
         summary = summary.join(overflow.drop(columns=summary.columns, errors="ignore"))
         summary["hectares"] = summary["cells_built"] * scenario.land.grid.cell_hectares
         summary["base_density"] = _base_density(summary, scenario.land.grid.cell_hectares)
-        increase = summary["required_density"] - summary["base_density"].fillna(summary["density"])
-        summary["density_increase"] = increase.clip(lower=0).round(2)
+        summary = _with_need(
+            summary, scenario.study.land.demand if scenario.study.land else "people"
+        )
     if scenario.ensemble is not None and scenario.ensemble.overflow is not None:
         chances = scenario.ensemble.overflow.set_index("zone")["probability_overflow"]
         summary["probability_overflow"] = chances
     return summary.replace([np.inf, -np.inf], np.nan)
+
+
+def _with_need(zones: pd.DataFrame, demand: str) -> pd.DataFrame:
+    """With the rise in density that each zone needs, in the unit of demand.
+
+    It is reckoned from the base year's density, or from the horizon's if new building lowers it.
+    """
+    base = zones["base_density"]
+    if demand == "dwellings":
+        base = base * zones["base_dwellings"] / zones["base_population"]
+    increase = zones["required_demand_density"] - np.fmin(base, zones["demand_density"])
+    unit = "homes" if demand == "dwellings" else "people"
+    return zones.assign(density_increase=increase.clip(lower=0).round(2), density_unit=unit)
 
 
 def _base_density(zones: pd.DataFrame, cell_hectares: float) -> pd.Series:

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from growthgrid.outputs.tables.headlines import LABELS, OVERFLOW_PEOPLE
-from growthgrid.outputs.tables.places import area_names, focus_totals, summaries
+from growthgrid.outputs.tables.headlines import LABELS
+from growthgrid.outputs.tables.places import area_names, focus_totals
 from growthgrid.stages.results import Results
 from growthgrid.study.schema import BASELINE
 
@@ -75,19 +75,6 @@ def land_take(results: Results) -> pd.DataFrame:
             whole = land.overflow["cells_built"].sum() * land.grid.cell_hectares
             rows = [("all land", whole), *land.land_take[["layer", "hectares"]].to_numpy()]
             found[name] = pd.DataFrame(rows, columns=["layer", "hectares"])
-    return stacked(found)
-
-
-def pressure(results: Results) -> pd.DataFrame:
-    """The zones that overflow or must grow denser, with the most people unplaced first."""
-    found = {}
-    for name, zones in summaries(results, "zone").items():
-        if "unplaced" in zones:
-            pressed = zones[
-                (zones["unplaced"] >= OVERFLOW_PEOPLE) | (zones["density_increase"] > 0)
-            ]
-            order = ["unplaced", "density_increase"]
-            found[name] = pressed.sort_values(order, ascending=False, kind="stable").reset_index()
     return stacked(found)
 
 

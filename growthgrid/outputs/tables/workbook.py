@@ -13,7 +13,7 @@ from growthgrid.stages.results import Results
 from growthgrid.version import __version__
 
 INVENTED = "Invented data: these figures describe no real place."
-_PLACE_COLUMNS = {"name", "area_name", "density_increase", *LABELS} - {
+_PLACE_COLUMNS = {"name", "area_name", "density_increase", "density_unit", *LABELS} - {
     f"base_{stock}" for stock in ("households", "dwellings", "jobs")
 }
 
@@ -30,6 +30,8 @@ def write_summary(results: Results, path: Path) -> None:
         "Origins of movers": summary.origins(results),
         "People per extra home": summary.gathered(results, "people_per_home"),
         "Homes needed": summary.homes_needed(results),
+        "Land supply": summary.gathered(results, "land_supply"),
+        "Unmet homes": summary.gathered(results, "unmet_homes"),
         "Land taken": summary.land_take(results),
         **{f"Catchments {name}": table for name, table in summary.catchments(results).items()},
         "Ranges": summary.gathered(results, "total_quantiles"),

@@ -142,6 +142,8 @@ def _land(added):
         cells_built=built,
         density=25.0,
         required_density=(100 + added) / (4 + free),
+        demand_density=25.0,
+        required_demand_density=(100 + added) / (4 + free),
     )
     people = np.where(development > 0, 25, 0).astype(np.float32)
     year = np.where(development == 2, 2024 + 2 * np.arange(5)[:, None], 0).astype(np.uint16)
