@@ -42,7 +42,7 @@ def england(history: pd.DataFrame) -> None:
 
     abroad = cohort.FlowWeights(international_in=0.5, international_out=0.5)
     runs = {
-        "Estimate the rates and the blend, once": build,
+        "Estimate the rates and long-run migration, once": build,
         "Project": partial(cohort.project, model),
         "Draw and project": one_draw,
         "Homes-led in the Arc's 18 areas": partial(homes_led, arc_areas(CONTEXT)),

@@ -17,6 +17,7 @@ Variant = Literal[
     "low-mortality",
     "natural-change",
     "net-zero-migration",
+    "net-zero-internal-migration",
     "3-year-migration",
     "5-year-migration",
     "10-year-migration",
@@ -38,41 +39,52 @@ class Assumptions(Settings):
     )
     window: int = setting(
         10,
-        "The years of history that local rates and the trend of totals are taken from.",
+        "The years of history that local rates and long-run migration are taken from.",
         unit="years",
         reason="Shorter windows carry one boom or slump forward for ever.",
         ge=1,
     )
     blend: float = setting(
         1.0,
-        "How far growth is drawn toward a blend of trends, in which all areas together follow "
-        "their straight line. 0 gives a pure cohort projection.",
+        "How far each area's net migration is held at its long-run level, the same in every year. "
+        "0 carries its past rates forward instead, and net migration then drifts.",
         unit="share",
-        reason="In ten-year back-tests that end by 2011, the blend beats the pure projection.",
+        reason="A stated level can be defended, and does better in ten-year back-tests.",
         ge=0,
         le=1,
     )
     own_trend: float = setting(
         0.5,
-        "In the blend, the part that is kept of an area's own trend above or below its constant "
-        "share.",
+        "In that level, the part that is kept of an area's own trend above or below its share of "
+        "all areas' net migration.",
         unit="share",
         reason="Fast growth and decline both fade; best in the same back-tests.",
         ge=0,
         le=1,
     )
+    crowding_out: float = setting(
+        0.6,
+        "In that level, the net migrants lost for each person by which an area's births less "
+        "deaths in the base year exceed its share of all areas' in an average past year.",
+        unit="people per person",
+        reason="Homes are few: young places send people out, and deaths free homes in old ones. "
+        "Best in the same back-tests.",
+        ge=0,
+        le=1,
+    )
     own_trend_from: Literal["migration", "cohort", "line"] = setting(
         "migration",
-        "What that trend is: the area's net migration, with its births and deaths kept whole; "
-        "all its growth by cohorts; or its own straight line.",
+        "What an area's own trend is: its net migration; that and its births less deaths; or the "
+        "straight line through its totals. `crowding_out` applies to the first alone.",
         reason="Births and deaths follow from an area's ages, which last, while migration comes "
-        "and goes; best on average in the back-tests that end by 2011.",
+        "and goes.",
     )
-    blend_years: int = setting(
-        10,
-        "How long the blend has its full weight. It then fades to nothing over as many years.",
+    blend_years: int | None = setting(
+        None,
+        "Hold net migration for only so many years, and then let go of it over as many more. By "
+        "default it is held to the horizon.",
         unit="years",
-        reason="A line knows nothing of ageing, and was tested over ten years only.",
+        reason="Letting go changes growth for no reason that can be named.",
         ge=1,
     )
     shrinkage: float = setting(
@@ -111,10 +123,19 @@ class Assumptions(Settings):
         "other areas' departures, and the rest are rates on the area's own people.",
         reason="Immigration does not depend on how many people live in the area already.",
     )
+    fertility_return: float = setting(
+        0.5,
+        "How far fertility goes back, over ten years, from the base year's level to its mean in "
+        "the window. `national` and `trends` replace it.",
+        unit="share",
+        reason="Baby booms and slumps partly pass; it lowers the age error in back-tests.",
+        ge=0,
+        le=1,
+    )
     mortality_improvement: float | None = setting(
         None,
-        "The yearly fall in death rates, unless `trends` has deaths. By default the history's "
-        "own, kept between 0 and 0.012.",
+        "The yearly fall in death rates, unless `trends` has deaths. By default that of "
+        "`national`, or else the history's own, kept between 0 and 0.012.",
         unit="share a year",
         reason="1.2% is about the mean of the last century in rich countries.",
         ge=-0.1,
@@ -142,8 +163,9 @@ class Assumptions(Settings):
     external_share: float | None = setting(
         None,
         "The share of internal moves that start or end outside the modelled areas. By default it "
-        "comes from `flows`; without them it is 1 for a single area, and otherwise the least "
-        "that lets past arrivals and departures balance.",
+        "comes from `flows`. Without them it is the share of all moves that the history's other "
+        "areas have; with none, 1 for a single area, and otherwise the least that lets past "
+        "arrivals and departures balance.",
         unit="share",
         ge=0,
         le=1,

@@ -7,7 +7,7 @@ import numpy as np
 from cohort.assumptions import FLOWS, Assumptions
 from cohort.engine.model import Component, Model
 
-WITHOUT_NET_MIGRATION = ("natural-change", "net-zero-migration")
+WITHOUT_NET_MIGRATION = ("natural-change", "net-zero-migration", "net-zero-internal-migration")
 #: The years over which fertility moves to its variant's level.
 _PHASE_IN = 5
 
@@ -39,6 +39,10 @@ def vary(model: Model, assumptions: Assumptions) -> Model:
     elif variant == "net-zero-migration":
         uncounted = {name: replace(model.components[name], counts=()) for name in FLOWS}
         model = _unadjusted(replace(model, components=model.components | uncounted, net_zero=True))
+    elif variant == "net-zero-internal-migration":
+        uncounted = {name: replace(model.components[name], counts=()) for name in FLOWS[:2]}
+        model = replace(model, components=model.components | uncounted, net_zero_internal=True)
+        model = _unadjusted(model)
     return model.times(**{name: np.full(len(steps), by) for name, by in assumptions.scale.items()})
 
 

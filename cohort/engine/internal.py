@@ -20,8 +20,8 @@ def internal_moves(
     inward, outward = model.components["internal_in"], model.components["internal_out"]
     n = len(leaving)
     leaving = outward.override(leaving, step, model.years[step], survivors, most)
-    movers = model.network.movers(leaving)
-    if model.net_zero:
+    movers = model.network.movers(leaving, step)
+    if model.net_zero or model.net_zero_internal:
         movers = _net_zero(movers, most)
     elif inward.is_assumed(step):
         movers = _meet_arrivals(model, step, movers, leaving, survivors, most)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cohort.engine.network import Network
-from cohort.tables.axes import TRACE, Array, Blocks
+from cohort.tables.axes import TRACE, Array, Blocks, spread
 from geodata.errors import InputError
 
 _FITTING_ROUNDS = 100
@@ -30,6 +30,8 @@ class Component:
     factors: tuple[Array, ...] = ()
     #: Counts that override everything.
     counts: tuple[Blocks, ...] = ()
+    #: (year, area): multiplied into the base and its trend, to hold net migration as assumed.
+    steadying: Array | None = None
 
     def times(self, factor: Array) -> "Component":
         """With a further factor, by step or by step and area."""
@@ -40,6 +42,8 @@ class Component:
         events = self.base.copy() if self.as_counts else self.base * exposed
         if self.trend is not None:
             events *= self.trend[step]
+        if self.steadying is not None:
+            events *= spread(self.steadying[step])
         for blocks in self.rates:
             given = blocks.at(step)
             events = np.where(np.isnan(given), events, given * exposed)
@@ -110,6 +114,8 @@ class Model:
     adjustments: Array | None = None
     #: Whether each area's arrivals and departures are made equal in total.
     net_zero: bool = False
+    #: The same, for moves within the country alone.
+    net_zero_internal: bool = False
 
     @property
     def external(self) -> pd.Index:

@@ -80,10 +80,17 @@ class Network:
     per_pull: Array
     #: (external area, sex, age): yearly movers into the modelled areas.
     incomers: Array
+    #: (year, sex, age): multiplied into the incomers, as the places that they come from change.
+    trend: Array | None = None
+    #: (year,): multiplied into them too, to hold net migration as assumed.
+    steadying: Array | None = None
 
-    def movers(self, leavers: Array) -> Movers:
-        """The moves of the modelled areas' leavers, and of the incomers."""
+    def movers(self, leavers: Array, step: int | None = None) -> Movers:
+        """The moves of the modelled areas' leavers and of the incomers, in a year or on average."""
         send = np.concatenate([leavers, self.incomers])
+        for factor in (self.trend, self.steadying):
+            if factor is not None and step is not None:
+                send[len(leavers) :] *= factor[step]
         send *= self.per_pull
         return Movers(send, self.links, self.pull)
 

@@ -13,6 +13,7 @@ from cohort.engine.model import Model
 from cohort.engine.moves import Redistribute
 from cohort.engine.step import Year, advance
 from cohort.tables.axes import SEXES, Array, all_ages, spread
+from cohort.targeting.balancing import close_gap
 from cohort.targeting.distant_targets import constant_pace
 from cohort.targeting.led_year import Steering, make_goals
 from cohort.targeting.targets import Targets
@@ -23,6 +24,7 @@ from geodata.errors import InputError, warn
 _BY_HEADSHIP = ("households", "dwellings")
 #: A total is held if it is missed by no more than this many people.
 _HELD = 1.0
+_ABROAD = {"international_in": 0.5, "international_out": 0.5}
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,8 @@ def project(
 
     `measures` are worked out for every year; `targets` are levels of those named "dwellings" and
     "jobs". `redistribute` is given each year's `Moves`, and returns the flows to use instead.
-    `total`, by year, holds the sum of all areas by scaling those that have no target.
+    `total`, by year, holds the sum of all areas by the international migration of those that
+    have no target.
     Without `by_age`, the yearly rates and net migration by age are not kept.
     """
     measures, chosen = measures or {}, targets or Targets()
@@ -113,8 +116,8 @@ def _note_idle(targets: Targets) -> None:
             warn(f'The {kind} targets move nobody, as lead is "{lead}". Set it to "{kind}".')
 
 
-def _hold_total(year: Year, total: float, targeted: Array) -> None:
-    """Scale the areas that have no target until all areas sum to `total`."""
+def _hold_total(model: Model, year: Year, total: float, targeted: Array) -> None:
+    """Change international migration where there is no target, until all areas sum to `total`."""
     free = year.people * spread(~targeted)
     change = total - year.everyone.sum()
     if abs(change) > _HELD and (not free.any() or -change > free.sum()):
@@ -123,7 +126,9 @@ def _hold_total(year: Year, total: float, targeted: Array) -> None:
             f"to {total - change:,.0f} and the areas with no target have {free.sum():,.0f} "
             "people; leave more areas without a target, or do not hold the total"
         )
-    year.impose(free * ratio(change, free.sum()))
+    gap = np.where(targeted, np.nan, change * ratio(all_ages(free), free.sum()))
+    everyone = year.with_births(np.ones_like(free))
+    close_gap(model, year, gap, everyone, _ABROAD, np.full(len(gap), "people"))
 
 
 def _run(
@@ -140,7 +145,7 @@ def _run(
         if steering.goals or steering.redistribute:
             targeted = steering.steer(year)
         if total is not None and year.year in total.index:
-            _hold_total(year, total[year.year], targeted)
+            _hold_total(model, year, total[year.year], targeted)
 
     population = np.empty((len(model.years), *model.base.shape))
     population[0] = model.base

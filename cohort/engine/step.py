@@ -200,7 +200,8 @@ def _move_infants(
     parts = model.components
     for name in ("international_in", "international_out"):
         flows[name][..., 0] *= np.where(_counted(parts[name], step), 1, change)
-    if _counted(parts["internal_in"], step).any() or parts["internal_in"].rates:
+    inward = parts["internal_in"]
+    if model.net_zero_internal or _counted(inward, step).any() or inward.rates:
         return movers
     change = np.where(_counted(parts["internal_out"], step), 1, change)
     movers.send[: len(change), :, 0] *= change

@@ -5,20 +5,22 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
-import numpy as np
 import pandas as pd
 
-from cohort.assumptions import FLOWS, Assumptions
+from cohort.assumptions import Assumptions
 from cohort.engine.model import Model
-from cohort.estimation.estimate import Estimator, with_falling_mortality
-from cohort.estimation.external_areas import find_outside
+from cohort.estimation.context import filled, with_context
+from cohort.estimation.estimate import Estimator
+from cohort.estimation.external_areas import find_outside, least_share
+from cohort.estimation.national import Nation, given_nation
 from cohort.estimation.schedules import completed
 from cohort.tables import assumed
-from cohort.tables.axes import Array, Axes, Blocks, all_ages
+from cohort.tables.axes import Array, Axes, Blocks
 from cohort.tables.graduation import in_single_ages
-from cohort.tables.history import arrange_past, history_array
-from cohort.targeting.controls import approached, blend_control, hold, totals_control
+from cohort.tables.history import arrange_past, history_array, require_no_break
+from cohort.targeting.controls import approached, hold, totals_control
 from cohort.variants import migration_window, vary
+from geodata.arithmetic import ratio
 from geodata.errors import InputError, Problems, located, warn
 
 Table: TypeAlias = pd.DataFrame | None
@@ -38,6 +40,7 @@ class _Given:
     controls: list[Blocks]
     #: For the years of the history, and then those of the projection.
     special: Array | None
+    nation: Nation | None
 
 
 def build_model(
@@ -54,51 +57,87 @@ def build_model(
     special: Table = None,
     controls: Table = None,
     official: Table = None,
+    national: Table = None,
+    context: Table = None,
     groups: Mapping[str, Sequence[str]] | None = None,
 ) -> Model:
     """Estimate a model that starts from the last year of `history`.
 
     The history is tidy: `area, year, sex, age, population`. The other tables are optional, and
-    are those of a study's [population] section; `official` is a tidy projection to follow. An
-    error names a table by its `attrs["source"]`, if it has one.
+    are those of a study's [population] section; `official` is a tidy projection to follow.
+    `context` is the history of other areas, such as the rest of the nation: the model's areas
+    are projected as they would be among them. An error names a table by its `attrs["source"]`,
+    if it has one.
     """
     settings = assumptions or Assumptions()
     seen, people = _recent(history, horizon, settings)
     axes = Axes(seen.areas, range(seen.years[-1], horizon + 1), seen.ages, groups or {})
+    with _naming(context, "context"):
+        wider, everyone = with_context(seen, people, context, settings.external)
+    own = wider.areas.get_indexer(axes.areas)
     known = _read(
-        axes, people, schedules=schedules, trends=trends, rates=rates, counts=counts,
-        official=official, controls=controls, special=special,
+        axes, people, everyone[-1], schedules=schedules, trends=trends, rates=rates, counts=counts,
+        official=official, controls=controls, special=special, national=national,
     )  # fmt: skip
-    ordinary = people if known.special is None else people - known.special[: len(people)]
+    base, ahead = people[-1].copy(), None
+    if known.special is not None:
+        everyone[:, own] -= known.special[: len(people)]
+        ahead = known.special[len(people) - 1 :]
     with _naming(components, "components"):
-        past = arrange_past(ordinary, seen, components, known.schedules)
+        past = arrange_past(everyone, wider, components, known.schedules, own)
+    past = filled(past, known.schedules, settings)
     if not (past.has_change or past.counted or known.rates or known.counts or known.official):
         warn(
-            f"The history has only {axes.years[0]}, so no migration is assumed and death rates "
-            "are a standard's. Add earlier years for a trend."
+            f"The history has only {axes.years[0]}, so "
+            + (
+                "nobody moves between areas"
+                if known.nation
+                else "no migration is assumed and death rates are a standard's"
+            )
+            + ". Add earlier years for a trend."
         )
     with _naming(flows, "flows"):
-        outside = find_outside(axes.areas, flows, past.last(settings.window), settings)
-    estimator = Estimator(past, known.schedules, outside, settings)
-    model = estimator.model(axes, people[-1].copy())
-    if known.special is not None:
-        model = replace(model, special=known.special[len(people) - 1 :])
-    model = _blended(model, all_ages(ordinary[-settings.window - 1 :]), known, settings)
-    if settings.mortality_improvement is not None:
-        model = with_falling_mortality(model, settings.mortality_improvement)
-    model = _with(model, "trend", known.trends)
+        rest = 1 - float(ratio(everyone[-1, own].sum(), everyone[-1].sum(), 1))
+        usual = max(rest, least_share(past.last(settings.window)))
+        outside = find_outside(axes.areas, flows, usual, settings)
+    estimator = Estimator(
+        replace(wider, years=axes.years), past, own, outside, known.schedules,
+        _not_overruled(known, settings), settings,
+    )  # fmt: skip
+
+    def trend(years: int) -> Model:
+        return _with(
+            replace(estimator.model(years), base=base, special=ahead), "trend", known.trends
+        )
+
+    def as_given(model: Model) -> Model:
+        return _with(_with(model, "rates", known.rates), "counts", known.counts)
+
+    window = migration_window(settings.variant)
+    if window and window > len(past.end):
+        warn(f"The history has {len(past.end)} years of migration: the variant uses those.")
+    model = trend(window if window and not known.controls else settings.window)
     # An official projection has migration of its own, which a window of ours replaces whole.
-    if known.official and not migration_window(settings.variant):
+    if known.official and not window:
         with _naming(official, "official"):
             model = hold(model, totals_control(known.official))
-    model = _with(_with(model, "rates", known.rates), "counts", known.counts)
+    model = as_given(model)
     if known.controls:
         with _naming(controls, "controls"):
             guides = approached(model, known.controls)
             model = hold(model, totals_control(known.controls, guides))
-    if years := migration_window(settings.variant):
-        model = estimator.with_migration_of(model, years)
+        if window:
+            model = replace(as_given(trend(window)), adjustments=model.adjustments)
     return vary(model, settings)
+
+
+def _not_overruled(known: _Given, settings: Assumptions) -> Nation | None:
+    """The national projection, without the components whose trend the user has set."""
+    if known.nation is None:
+        return None
+    stated = {*known.trends, *["deaths"] * (settings.mortality_improvement is not None)}
+    counts = {name: blocks for name, blocks in known.nation.counts.items() if name not in stated}
+    return replace(known.nation, counts=counts)
 
 
 def _naming(table: Table, name: str) -> AbstractContextManager[None]:
@@ -113,11 +152,13 @@ def _recent(history: pd.DataFrame, horizon: int, settings: Assumptions) -> tuple
         seen, people = history_array(in_single_ages(history))
         if horizon <= seen.years[-1]:
             raise InputError(f"the history runs to {seen.years[-1]}: project to a later year")
-    used = max(settings.window, _LONGEST_VARIANT_WINDOW) + 1
-    return replace(seen, years=seen.years[-used:]), people[-used:]
+        used = max(settings.window, _LONGEST_VARIANT_WINDOW) + 1
+        seen, people = replace(seen, years=seen.years[-used:]), people[-used:]
+        require_no_break(people, seen)
+    return seen, people
 
 
-def _read(axes: Axes, people: Array, **tables: Table) -> _Given:
+def _read(axes: Axes, people: Array, everyone: Array, **tables: Table) -> _Given:
     problems = Problems()
 
     def read(name: str, reader: Callable[..., Any], *more: object) -> Any:
@@ -135,6 +176,7 @@ def _read(axes: Axes, people: Array, **tables: Table) -> _Given:
         read("official", assumed.given_totals, axes) or [],
         read("controls", assumed.given_totals, axes) or [],
         read("special", assumed.given_special, all_years, people),
+        read("national", given_nation, axes, everyone),
     )
     problems.raise_any()
     return known
@@ -144,14 +186,3 @@ def _with(model: Model, field: str, by_component: Mapping[str, Any]) -> Model:
     parts = model.components
     changed = {name: replace(parts[name], **{field: value}) for name, value in by_component.items()}
     return replace(model, components=parts | changed)
-
-
-def _blended(model: Model, totals: Array, known: _Given, settings: Assumptions) -> Model:
-    """Hold the blend of totals. It comes before the user's assumptions, or it would undo them."""
-    blended = np.full((len(model.years), len(model.areas)), len(totals) > 1 and settings.blend > 0)
-    # No blend should bend migration in a year for which the user has given it.
-    for name in FLOWS:
-        for blocks in (*known.rates.get(name, ()), *known.counts.get(name, ())):
-            for step, areas in enumerate(blended):
-                areas &= np.isnan(blocks.at(step)).all(axis=(1, 2))
-    return hold(model, blend_control(totals, blended, settings)) if blended.any() else model

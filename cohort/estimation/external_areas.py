@@ -34,21 +34,21 @@ class Outside:
 
 
 def find_outside(
-    areas: pd.Index, flows: pd.DataFrame | None, past: Past, assumptions: Assumptions
+    areas: pd.Index, flows: pd.DataFrame | None, usual: float, assumptions: Assumptions
 ) -> Outside:
-    """Settle the external areas, from the flows if there are any."""
+    """Settle the external areas, from the flows or else by the `usual` share of moves."""
     external, share = list(dict.fromkeys(assumptions.external)), assumptions.external_share
     if flows is not None:
         return _from_flows(areas, flows, external, share)
     if share is None:
-        share = 1.0 if len(areas) == 1 else _least_share(past)
+        share = 1.0 if len(areas) == 1 else usual
     if not external and (share > 0 or len(areas) == 1):
         external = [ELSEWHERE]
     even = np.full(len(external), 1 / max(len(external), 1))
     return Outside(pd.Index(external, dtype=areas.dtype), Links(), share, even, even)
 
 
-def _least_share(past: Past) -> float:
+def least_share(past: Past) -> float:
     """The external share that counted arrivals and departures cannot do without."""
     if not {"internal_in", "internal_out"} <= past.counted.keys():
         return 0.0

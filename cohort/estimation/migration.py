@@ -11,11 +11,13 @@ import numpy as np
 
 from cohort.assumptions import FLOWS, Assumptions
 from cohort.engine.network import Network, calibrate
+from cohort.engine.step import net_of
 from cohort.estimation.external_areas import Outside
+from cohort.estimation.long_run import long_run_net
 from cohort.estimation.schedules import YOUNG_ADULTS, opposite
 from cohort.estimation.smoothing import smoothed
 from cohort.estimation.vital import Vital, shrunk
-from cohort.tables.axes import Array, all_ages, spread
+from cohort.tables.axes import TRACE, Array, all_ages, spread
 from cohort.tables.history import Past
 from geodata.arithmetic import ratio
 
@@ -32,6 +34,15 @@ class Migration:
     #: Those who could have left.
     survivors: Array
     network: Network
+    #: (area,): the net migration that is assumed for every year.
+    net: Array
+
+    def among(self, at: Array, outside: Outside) -> "Migration":
+        """Only some areas, whose moves to and from the rest now cross the edge."""
+        flows = {name: flow[at] for name, flow in self.flows.items()}
+        network = _connect(flows, outside)
+        _cap(flows, self.survivors[at])
+        return Migration(flows, self.survivors[at], network, self.net[at])
 
 
 def shifted(inflow: Array, outflow: Array, net: Array) -> tuple[Array, Array]:
@@ -74,18 +85,32 @@ def fit_migration(
         wanted = _net_wanted(past, flows, past.end.mean(axis=0) - survivors, assumptions)
         if all(past.counted[name].detail is None for name in FLOWS if name in past.counted):
             wanted = smoothed(wanted, survivors, assumptions)
+        wanted = _at_long_run(wanted, flows, past, vital, assumptions)
         _match(flows, wanted, outside.share)
     _cap(flows, survivors)
     if outside.external.empty:
         _trim(flows)
     network = _connect(flows, outside)
     _cap(flows, survivors)
-    return Migration(flows, survivors, network)
+    return Migration(flows, survivors, network, all_ages(net_of(flows)))
 
 
-def _net(flows: dict[str, Array], *kinds: str) -> Array:
-    kinds = kinds or ("internal", "international")
-    return np.sum([flows[f"{kind}_in"] - flows[f"{kind}_out"] for kind in kinds], axis=0)
+def _at_long_run(
+    net: Array, flows: dict[str, Array], past: Past, vital: Vital, assumptions: Assumptions
+) -> Array:
+    """Net migration by age, raised or lowered to each area's long-run level."""
+    years, people = len(past.end), past.end[-1]
+    deaths = vital.mortality.events[-years:]
+    yearly = all_ages(past.end - vital.exposed[-years:] + deaths)
+    natural = vital.exposed[-years:, ..., 0].sum(axis=-1) - all_ages(deaths)
+    # The years differ as cohort change shows, about the mean that is to be believed.
+    yearly += all_ages(net) - yearly.mean(axis=0)
+    now = vital.natural_change(people)
+    change = long_run_net(yearly, natural, now, all_ages(people), assumptions) - all_ages(net)
+    movers = np.sum(list(flows.values()), axis=0) + TRACE * people
+    # Half like residents and half like movers, as whole households go or stay.
+    shape = ratio(people, spread(all_ages(people))) + ratio(movers, spread(all_ages(movers)))
+    return net + shape * spread(assumptions.blend * change / 2)
 
 
 def _first_guess(
@@ -114,7 +139,7 @@ def _net_wanted(
     past: Past, flows: dict[str, Array], seen: Array, assumptions: Assumptions
 ) -> Array:
     """Net migration as cohort change shows it, trusted less at ages where movers are few."""
-    net, gross = _net(flows), np.sum(list(flows.values()), axis=0)
+    net, gross = net_of(flows), np.sum(list(flows.values()), axis=0)
     counted = [past.counted[name] for name in FLOWS if name in past.counted]
     unexplained = seen - net
     total = all_ages(unexplained)
@@ -137,18 +162,18 @@ def _match(flows: dict[str, Array], wanted: Array, external_share: float) -> Non
     }
     abroad = gross["international"].sum(axis=0)
     edge = abroad + external_share * gross["internal"].sum(axis=0)
-    own = wanted - _net(flows)
+    own = wanted - net_of(flows)
     unexplained = own.sum(axis=0)
     if external_share < 0.5:
         # Among most of a country, internal moves should all but cancel at every age.
-        internal = _net(flows, "internal").sum(axis=0)
+        internal = net_of(flows, "internal").sum(axis=0)
         shape = ratio(gross["internal"].sum(axis=0), gross["internal"].sum())
         unexplained = unexplained + internal - shape * internal.sum()
     theirs = unexplained * ratio(abroad, edge, 1 - external_share)
     # It goes to the areas that show it, or one city's students would pass through every village.
     showing = np.maximum(own * np.sign(theirs), 0) + _EVENLY * gross["international"]
     weights = np.sqrt(gross["international"] * showing) + 1e-12
-    net = _net(flows, "international") + theirs * weights / weights.sum(axis=0)
+    net = net_of(flows, "international") + theirs * weights / weights.sum(axis=0)
     _shift(flows, "international", net)
     _shift(flows, "internal", wanted - net)
 
@@ -197,9 +222,9 @@ def _connect(flows: dict[str, Array], outside: Outside) -> Network:
         np.concatenate([arriving, spread(outside.receiving) * going]),
     )
     movers, n = network.movers(leaving), len(leaving)
-    net = _net(flows)
+    net = net_of(flows)
     flows["internal_in"], flows["internal_out"] = movers.arriving()[:n], movers.leaving()[:n]
     flows["international_in"], flows["international_out"] = shifted(
-        flows["international_in"], flows["international_out"], net - _net(flows, "internal")
+        flows["international_in"], flows["international_out"], net - net_of(flows, "internal")
     )
     return network

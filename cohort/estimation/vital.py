@@ -1,19 +1,23 @@
 """Fertility and mortality: a standard shape, times a national level, times a local one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cohort.tables.axes import Array, all_ages, spread
+from cohort.tables.axes import Array, aged, all_ages, spread, weighed
 from cohort.tables.history import Counted, Past
 from geodata.arithmetic import ratio
 
-#: The national level is the mean of this many latest years.
+#: The latest years, whose mean stands in for the base year's level where its events are few.
 RECENT_YEARS = 3
+#: Rates differ less from year to year than from place to place, so need more events to show it.
+_YEARLY_PRIOR = 30
 #: From this age, the shrinking of a cohort is taken as deaths when deaths are not counted.
 OLD_AGE = 70
 GIRLS_SHARE = 100 / 205
 MOST_IMPROVEMENT = 0.012
+#: The years over which fertility returns toward its past level, and mortality to its usual one.
+_FERTILITY_YEARS, _MORTALITY_YEARS = 10, 5
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,8 @@ class Fitted:
     events: Array
     #: (year,): the national level, NaN where unknown.
     levels: Array
+    #: The national level of `rates`.
+    level: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,28 @@ class Vital:
             return MOST_IMPROVEMENT
         slope = np.polyfit(years, np.log(self.mortality.levels[years]), 1)[0]
         return float(np.clip(-slope, 0, MOST_IMPROVEMENT))
+
+    def fertility_path(self, steps: Array, share: float) -> Array:
+        """Fertility over the base year's, as it goes a `share` of the way back to its mean."""
+        usual = float(ratio(self.fertility.levels.mean(), self.fertility.level, 1))
+        return 1 + share * (usual - 1) * np.minimum(steps / _FERTILITY_YEARS, 1)
+
+    def mortality_path(self, steps: Array) -> Array:
+        """Death rates over the base year's. They fall, and a base year's epidemic wears off."""
+        settled = (self._usual_mortality - 1) * np.minimum(steps / _MORTALITY_YEARS, 1)
+        return (1 - self.improvement) ** steps * (1 + settled)
+
+    def natural_change(self, people: Array) -> Array:
+        """(area,): births less deaths in an ordinary year that starts with these people."""
+        deaths = self._usual_mortality * weighed(self.mortality.rates, aged(people))
+        return weighed(self.fertility.rates, people) - deaths
+
+    @property
+    def _usual_mortality(self) -> float:
+        """The middle level of the latest years, brought up to date, over the base year's."""
+        latest = self.mortality.levels[-_MORTALITY_YEARS:]
+        usual = np.median(latest * (1 - self.improvement) ** np.arange(len(latest))[::-1])
+        return float(ratio(usual, self.mortality.level, 1)) if usual > 0 else 1.0
 
 
 def shrunk(observed: Array, expected: Array, prior: float) -> Array:
@@ -70,32 +98,52 @@ def fit_vital(past: Past, schedules: dict[str, Array], prior: float) -> Vital:
     girls = ratio(infants[..., 0].sum() + weight * GIRLS_SHARE, infants.sum() + weight, GIRLS_SHARE)
     sexes = np.array([girls, 1 - girls])
 
-    births = past.counted.get("births") or Counted(every_year, infants.sum(axis=2))
-    fertility = _fit(births, (past.start + past.end) / 2, schedules["births"], prior)
+    women, born = (past.start + past.end) / 2, infants.sum(axis=2)
+    births = _completed(past.counted.get("births") or Counted(every_year, born), born, women, prior)
+    fertility = _fit(births, women, schedules["births"], prior)
+    # Areas' fertility drifts apart within a window, so each starts from its own last year.
+    latest = shrunk(births.totals[-1], all_ages(fertility.rates * women[-1]), _YEARLY_PRIOR * prior)
+    fertility = replace(fertility, rates=np.minimum(fertility.rates * spread(latest), 1))
     exposed = past.aged
-    born = np.where(births.known[:, None], births.totals, infants.sum(axis=2))
-    exposed[..., 0] = born[..., None] * sexes if "births" in past.counted else infants
+    exposed[..., 0] = births.totals[..., None] * sexes if "births" in past.counted else infants
 
-    seen = np.ones(exposed.shape[-1], bool)
+    old = np.arange(exposed.shape[-1]) >= min(OLD_AGE, exposed.shape[-1] - 1)
+    lost = (exposed - past.end) * old
     if deaths is None:
-        seen[: min(OLD_AGE, len(seen) - 1)] = False
-        lost = (exposed - past.end) * seen
         deaths = Counted(every_year & past.has_change, all_ages(lost), lost)
-    mortality = _fit(deaths, exposed, schedules["deaths"], prior, seen)
+        mortality = _fit(deaths, exposed, schedules["deaths"], prior, old)
+    else:
+        deaths = _completed(deaths, np.maximum(all_ages(lost), 0), exposed, prior)
+        mortality = _fit(deaths, exposed, schedules["deaths"], prior)
     return Vital(fertility, mortality, sexes, exposed)
+
+
+def _completed(counted: Counted, sign: Array, exposed: Array, prior: float) -> Counted:
+    """With the years that were not counted in step with a `sign` of their events, (year, area)."""
+    known = counted.known
+    if known.all():
+        return counted
+    events, signs = counted.totals[known].sum(axis=0), sign[known].sum(axis=0)
+    usual = ratio(events.sum(), signs.sum(), 1)
+    totals = np.where(
+        known[:, None], counted.totals, sign * usual * shrunk(events, signs * usual, prior)
+    )
+    detail = counted.detail
+    if detail is not None:
+        shape = exposed * ratio(detail[known].sum(axis=0), exposed[known].sum(axis=0))
+        guess = shape * spread(ratio(totals, all_ages(shape)))
+        detail = np.where(known[:, None, None, None], detail, guess)
+    return Counted(np.ones_like(known), totals, detail)
 
 
 def _fit(
     counted: Counted, exposed: Array, schedule: Array, prior: float, seen: Array | bool = True
 ) -> Fitted:
-    """Fit rates to events that were counted at the ages `seen`."""
-    known = counted.known
-    if not known.any():
+    """Fit rates to events that were counted at the ages `seen`, in every year or in none."""
+    if not counted.known.any():
         rates = np.broadcast_to(schedule, exposed.shape[1:])
-        return Fitted(rates, exposed * rates, np.full(len(known), np.nan))
-    at_risk = exposed[known] * seen
-    totals = counted.totals[known]
-    detail = None if counted.detail is None else counted.detail[known]
+        return Fitted(rates, exposed * rates, np.full(len(exposed), np.nan))
+    at_risk, totals, detail = exposed * seen, counted.totals, counted.detail
     if detail is not None:
         expected = at_risk.sum(axis=(0, 1)) * schedule
         level = shrunk(totals.sum(), expected.sum(), prior)
@@ -113,11 +161,9 @@ def _fit(
     if detail is not None and np.all(seen):
         expected = np.tensordot(national, at_risk, 1) * shape
         shape = shape * shrunk(detail.sum(axis=0), expected, prior)
-    levels = np.full(len(known), np.nan)
-    levels[known] = national
-    by_year = np.interp(np.arange(len(known)), np.flatnonzero(known), national)
-    events = np.minimum(by_year[:, None, None, None] * shape, 1) * exposed
+    events = np.minimum(national[:, None, None, None] * shape, 1) * exposed
     if np.all(seen):
-        scaled = events[known] * spread(ratio(totals, all_ages(events[known])))
-        events[known] = scaled if detail is None else detail
-    return Fitted(np.minimum(shape * national[-RECENT_YEARS:].mean(), 1), events, levels)
+        events = events * spread(ratio(totals, all_ages(events))) if detail is None else detail
+    level = national[-RECENT_YEARS:].mean()
+    level *= shrunk(totals[-1].sum(), level * (shape * at_risk[-1]).sum(), _YEARLY_PRIOR * prior)
+    return Fitted(np.minimum(shape * level, 1), events, national, float(level))

@@ -18,7 +18,7 @@ from cohort.tables.axes import (
 )
 from cohort.tables.history import by_mother, named_components
 from geodata.arithmetic import ratio
-from geodata.errors import InputError, warn
+from geodata.errors import InputError, listed, warn
 
 _FERTILE = f"{FERTILE_AGES[0]}-{FERTILE_AGES[-1]}"
 
@@ -54,7 +54,7 @@ def given_rates(table: pd.DataFrame, axes: Axes) -> dict[str, tuple[Blocks, ...]
             rows = rows.assign(sex="female")
             if "age" not in rows:
                 rows = rows.assign(age=_FERTILE)
-        layers = _every_year(rows, name, axes, counts=False, whole=name != "births")
+        layers = every_year(rows, name, axes, counts=False, whole=name != "births")
         found[name] = tuple(map(_zero_at_other_ages, layers) if name == "births" else layers)
     if "age" not in table:
         _check_ageless(table)
@@ -84,10 +84,10 @@ def _zero_at_other_ages(blocks: Blocks) -> Blocks:
     return Blocks(np.where(blocks.label == blank, own, blocks.label), values, places)
 
 
-def _every_year(
+def every_year(
     table: pd.DataFrame, column: str, axes: Axes, *, counts: bool, whole: bool = False
 ) -> list[Blocks]:
-    """Layers with years between figures interpolated, and the first and last figures held."""
+    """Layers with years between figures interpolated and the last held. None reaches back."""
     span = axes.years
     if "year" in table and len(table):
         first, last = int(table["year"].min()), int(table["year"].max())
@@ -99,7 +99,7 @@ def _every_year(
             require_all_ages(blocks, column, wide, dated="year" in table)
         values = blocks.values
         if np.isnan(values[:, :-1]).any():
-            values = pd.DataFrame(values).interpolate(limit_direction="both").to_numpy()
+            values = pd.DataFrame(values).interpolate().to_numpy()
         layers.append(replace(blocks, values=values[skip : skip + len(axes.years)]))
     return layers
 
@@ -113,8 +113,8 @@ def given_trends(table: pd.DataFrame, axes: Axes) -> dict[str, Array]:
     found = {}
     for name in named_components(table):
         rows = table.drop(columns="area", errors="ignore")
-        for blocks in _every_year(rows, name, nation, counts=False):
-            index = np.nan_to_num(blocks.values[:, blocks.label], nan=1)
+        for blocks in every_year(rows, name, nation, counts=False):
+            index = pd.DataFrame(blocks.values).bfill().fillna(1).to_numpy()[:, blocks.label]
             found[name] = ratio(index, index[0], 1)
     return found
 
@@ -151,8 +151,17 @@ def given_special(table: pd.DataFrame, axes: Axes, people: Array) -> Array:
     require_columns(table, ["area", "age", "population"])
     base = len(people) - 1
     special, shape = np.zeros((len(axes.years), *axes.shape)), people[base] + 1e-9
-    for blocks in _every_year(table, "population", axes, counts=True):
-        special += shape * ratio(np.nan_to_num(blocks.values), blocks.sums(shape))[:, blocks.label]
+    for blocks in every_year(table, "population", axes, counts=True):
+        values = blocks.values.copy()
+        # The history takes its earliest figure; a later one says nothing of the years before it.
+        values[: base + 1] = pd.DataFrame(values[: base + 1]).bfill().to_numpy()
+        if (late := np.isnan(values[base]) & ~np.isnan(values[-1])).any():
+            warn(
+                f"Some of the special population of {listed(dict.fromkeys(blocks.places[late]))} "
+                f"has no figure up to {axes.years[base]}, so arrives whole in its first year. If "
+                "those people are there already, add a row for the base year."
+            )
+        special += shape * ratio(np.nan_to_num(values), blocks.sums(shape))[:, blocks.label]
     for area, sex, age in np.argwhere(special[base] > people[base] + 0.5)[:1]:
         raise InputError(
             f"area {axes.areas[area]}, year {axes.years[base]}: the special population has "

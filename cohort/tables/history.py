@@ -23,6 +23,8 @@ from geodata.errors import InputError, listed, warn
 
 #: Births listed at a lower age than this are listed by the child's age, not the mother's.
 YOUNGEST_MOTHER = 1
+#: So many people do not all come or go in a year, nor does a total change by this factor.
+_MANY, _LEAP = 100, 1.5
 
 
 def history_array(history: pd.DataFrame) -> tuple[Axes, Array]:
@@ -47,6 +49,30 @@ def history_array(history: pd.DataFrame) -> tuple[Axes, Array]:
         raise InputError(f"{place(row)} is given twice: keep one row")
     _require_complete(seen.reshape(shape) == 0, axes)
     return axes, np.bincount(cell, counts).reshape(shape)
+
+
+def emptied(people: Array) -> Array:
+    """(year, area, sex): where there is nobody, though there were many a year before or after."""
+    totals = np.pad(people.sum(axis=-1), [(1, 1), (0, 0), (0, 0)])
+    return (totals[1:-1] == 0) & (np.maximum(totals[:-2], totals[2:]) >= _MANY)
+
+
+def require_no_break(people: Array, axes: Axes) -> None:
+    """Refuse a year in which an area's people vanish, and point out one in which they leap."""
+    empty, totals = emptied(people), all_ages(people)
+    for step, at, sex in np.argwhere(empty)[:1]:
+        who = "people" if empty[step, at].all() else f"{SEXES[sex]}s"
+        raise InputError(
+            f"area {axes.areas[at]}, year {axes.years[step]}: there are no {who}, though there are "
+            "in the year beside it; put in the missing figures, or start the history later"
+        )
+    fewer, more = np.minimum(totals[:-1], totals[1:]), np.maximum(totals[:-1], totals[1:])
+    for step, at in np.argwhere((more > _LEAP * fewer) & (more - fewer > 10 * _MANY))[:1]:
+        warn(
+            f"Area {axes.areas[at]} goes from {totals[step, at]:,.0f} people to "
+            f"{totals[step + 1, at]:,.0f} in {axes.years[step + 1]}, which is taken as migration. "
+            "If its boundary changed or a figure is wrong, mend the history."
+        )
 
 
 def _sex_positions(history: pd.DataFrame) -> Array:
@@ -119,6 +145,8 @@ class Counted:
     totals: Array
     #: (year, area, sex, age), if the table has ages.
     detail: Array | None = None
+    #: (year, area): where an area of the context has no figures in a year that is known.
+    lacking: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -152,9 +180,16 @@ class Past:
 
 
 def arrange_past(
-    people: Array, axes: Axes, components: pd.DataFrame | None, schedules: dict[str, Array]
+    people: Array,
+    axes: Axes,
+    components: pd.DataFrame | None,
+    schedules: dict[str, Array],
+    own: Array,
 ) -> Past:
-    """Pair the years of people, and lay the components over them."""
+    """Pair the years of people, and lay the components over them.
+
+    Only the areas at `own` need have components. The rest are context.
+    """
     has_change = len(people) > 1
     start, end = (people[:-1], people[1:]) if has_change else (people, people)
     if components is None:
@@ -162,23 +197,29 @@ def arrange_past(
     axes = replace(axes, years=axes.years[-len(end) :])
     require_columns(components, ["area", "year"])
     rows = components[components["area"].isin(axes.areas)]
-    if rows.empty:
-        raise InputError(f"none of the areas is there ({listed(axes.areas)}): check the codes")
+    ours = replace(axes, areas=axes.areas[own])
+    if not rows["area"].isin(ours.areas).any():
+        raise InputError(f"none of the areas is there ({listed(ours.areas)}): check the codes")
     counted = {}
     for name in named_components(components):
         table = by_mother(rows) if name == "births" else rows
         for blocks in lay(table, name, axes, counts=True):
             detailed = "age" in table and table["age"].nunique() > 1
             if name != "births":
-                require_all_ages(blocks, name, axes)
+                require_all_ages(replace(blocks, label=blocks.label[own]), name, ours)
             shapes = (end + 1e-6) * (schedules[name] + 1e-12)
             detail = np.array([
                 (shape * ratio(np.nan_to_num(values), blocks.sums(shape))[blocks.label])
                 for shape, values in zip(shapes, blocks.values, strict=True)
             ])  # fmt: skip
-            given = np.array([~np.isnan(blocks.at(t)).all(axis=(1, 2)) for t in range(len(end))])
-            known = _known_years(given, name, axes)
-            counted[name] = Counted(known, all_ages(detail), detail if detailed else None)
+            figures = ~np.isnan(blocks.values)[:, blocks.label]
+            given = (figures.any if name == "births" else figures.all)(axis=(2, 3))
+            if (known := _known_years(given[:, own], name, ours)).any():
+                detail[~known] = 0
+                lacking = known[:, None] & ~given
+                counted[name] = Counted(
+                    known, all_ages(detail), detail if detailed else None, lacking
+                )
     if not counted:
         warn(f"The components have no figures for {axes.years[0]} to {axes.years[-1]}: not used.")
     return Past(start, end, counted, has_change)

@@ -9,11 +9,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cohort.assumptions import Assumptions
 from cohort.engine.model import Model
 from cohort.engine.projection import run_years
 from cohort.engine.step import Year
-from cohort.tables.axes import DOUBTFUL_SCALE, TRACE, Array, Blocks, all_ages, spread
+from cohort.tables.axes import DOUBTFUL_SCALE, TRACE, Array, Blocks
 from geodata.arithmetic import ratio
 from geodata.errors import InputError, warn
 
@@ -36,42 +35,6 @@ def hold(model: Model, control: Callable[[Year], None]) -> Model:
     for _ in run_years(replace(model, adjustments=None), record):
         pass
     return replace(model, adjustments=held)
-
-
-def blended_growth(own: Array, overall: float, people: Array, weight: float) -> Array:
-    """Each area's share of the overall growth, plus part of its own departure from its share.
-
-    >>> blended_growth(np.array([10.0, 0.0]), 20, np.array([100.0, 100.0]), 0.6).tolist()
-    [13.0, 7.0]
-    """
-    share = ratio(people, people.sum())
-    return overall * share + weight * (own - own.sum() * share)
-
-
-def blend_control(
-    totals: Array, blended: Array, assumptions: Assumptions
-) -> Callable[[Year], None]:
-    """Draw growth toward the line through past `totals`, where `blended`. Both are (year, area)."""
-    slopes = (totals[-1] - totals[0]) / (len(totals) - 1)
-
-    def control(year: Year) -> None:
-        weight = assumptions.blend * np.clip(2 - year.step / assumptions.blend_years, 0, 1)
-        if weight == 0:
-            return
-        start, end = all_ages(year.start), all_ages(year.people)
-        # A falling line becomes a falling share, so that it never reaches zero.
-        lines = np.where(slopes < 0, slopes * np.minimum(ratio(start, totals[-1]), 1), slopes)
-        own = lines if assumptions.own_trend_from == "line" else end - start
-        kept = (year.births - year.deaths) * (assumptions.own_trend_from == "migration")
-        growth = kept + blended_growth(
-            own - kept, lines.sum() - kept.sum(), start, assumptions.own_trend
-        )
-        movers = np.sum(list(year.flows.values()), axis=0) + TRACE * year.people
-        # Half like residents and half like migrants, as the error may lie in either.
-        shape = ratio(year.people, spread(end)) + ratio(movers, spread(all_ages(movers)))
-        year.impose(shape * spread(weight * blended[year.step] * (start + growth - end) / 2))
-
-    return control
 
 
 def totals_control(

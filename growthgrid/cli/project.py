@@ -19,7 +19,7 @@ Flows = Annotated[Path | None, typer.Option(help="Moves by origin and destinatio
 Window = Annotated[int | None, typer.Option(min=1, help="Years of history to use; 10 by default.")]
 Blend = Annotated[
     float | None,
-    typer.Option(min=0, max=1, help="Weight of extrapolated totals; 0 for a pure cohort model."),
+    typer.Option(min=0, max=1, help="How far net migration is held level; 0 carries rates on."),
 ]
 
 
@@ -35,10 +35,15 @@ def project(
         typer.Option("--from", help="The base year; by default the last.", metavar="YEAR"),
     ] = None,
     area: Annotated[
-        list[str] | None, typer.Option(help="Project only this area. Repeat it for several.")
+        list[str] | None,
+        typer.Option(help="Project only this area, with the rest as context. Repeatable."),
     ] = None,
     components: Components = None,
     flows: Flows = None,
+    national: Annotated[
+        list[Path] | None,
+        typer.Option(help="A national projection to follow, such as an ONS workbook. Repeatable."),
+    ] = None,
     variant: Annotated[str, typer.Option(help="Such as high-fertility.")] = "principal",
     window: Window = None,
     blend: Blend = None,
@@ -50,7 +55,7 @@ def project(
     import cohort
     from geodata.source import Source
     from geodata.writing import refuse_overwrite, write_table
-    from growthgrid.stages.areas.population import read_history
+    from growthgrid.stages.areas.population import read_history, read_nations
     from growthgrid.study.schema import MAX_YEARS
 
     if variant not in cohort.VARIANTS:
@@ -58,27 +63,31 @@ def project(
     if accounts is not None and accounts.resolve() == out.resolve():
         raise InputError(f"{out}: --out and --accounts need different files")
     for destination in filter(None, (out, accounts)):
-        refuse_overwrite(destination, [population, components, flows])
+        refuse_overwrite(destination, [population, components, flows, *(national or [])])
     with plain_file("population", takes_year=True):
         history = read_history(Source(file=population, year=year))
-    history = _chosen(history, population, start, area)
+    everywhere, history = history, _chosen(history, population, start, area)
     base = int(history["year"].max())
     if to > base + MAX_YEARS:
         raise InputError(f"--to {to}: project at most {MAX_YEARS} years beyond {base}")
     assumptions = chosen_assumptions(variant=variant, window=window, blend=blend)
     tables = read_tables(components=components, flows=flows)
-    projection = cohort.project(cohort.build_model(history, to, assumptions, **tables))
+    if national:
+        with plain_file("national"):
+            tables["national"] = read_nations([Source(file=file) for file in national])
+    model = cohort.build_model(history, to, assumptions, context=everywhere, **tables)
+    projection = cohort.project(model, by_age=False)
     write_table(projection.to_frame().round({"population": 4}), out)
     if accounts is not None:
         write_table(projection.components, accounts)
     first, last = projection.totals().sum(axis=1).iloc[[0, -1]]
     say(f"{first:,.0f} people in {base} become {last:,.0f} in {to}. Wrote {out}")
-    if abs(blended := projection.components["other"].sum()) >= 1:
-        say(
-            f"Following the trend of totals {'adds' if blended > 0 else 'removes'} "
-            f"{abs(blended):,.0f} people, as `other` in the accounts. With --blend 0, births, "
-            "deaths and migration explain all the change."
-        )
+    mean = projection.components.drop(columns=["area", "year"]).sum() / (to - base)
+    net = mean.filter(regex="_in$").sum() - mean.filter(regex="_out$").sum()
+    say(
+        f"In an average year there are {mean['births']:,.0f} births, {mean['deaths']:,.0f} deaths "
+        f"and net migration of {net:+,.0f}."
+    )
 
 
 def _chosen(

@@ -3,6 +3,7 @@
 from cohort.assumptions import Assumptions
 from geodata.settings import setting
 from geodata.source import Source
+from growthgrid.study.official import Sources
 
 
 class Population(Assumptions):
@@ -18,9 +19,15 @@ class Population(Assumptions):
         "People by `area, year, sex, age`, up to the base year, in single ages or five-year bands. "
         "Later years are not used.",
     )
-    areas: list[str] = setting(list, "Model only these areas or groups of the history.")
+    areas: list[str] = setting(
+        list,
+        "Model only these areas or groups. The history's other areas are their context, "
+        "so they are projected as they would be among them.",
+    )
     components: Source | None = setting(
-        None, "Past counts of the components by `area, year`, and by `sex, age` if you have them."
+        None,
+        "Past counts of the components by `area, year`, and by `sex, age` if you have them. "
+        "Years may be missing.",
     )
     flows: Source | None = setting(
         None,
@@ -29,6 +36,12 @@ class Population(Assumptions):
     )
     schedules: Source | None = setting(
         None, "Standard rates of the components by `sex, age`, in place of the model schedules."
+    )
+    national: Sources = setting(
+        list,
+        "A national projection, which sets the nation's fertility, mortality and international "
+        "migration; areas keep their differences. An ONS workbook as published, or counts of "
+        "`population` and any components by `year`, and optionally `sex, age`. Several are summed.",
     )
     trends: Source | None = setting(
         None,

@@ -61,7 +61,8 @@ def test_rates_are_interpolated_between_their_years_and_then_held(country):
 def test_local_rates_move_with_a_national_trend(country):
     trends = {"year": [2020, 2021], "births": [1.8, 0.9]}
     births = [
-        accounts(run(country, **t))["births"].xs(2021, level=1) for t in ({}, {"trends": trends})
+        accounts(run(country, {"fertility_return": 0}, **tables))["births"].xs(2021, level=1)
+        for tables in ({}, {"trends": trends})
     ]
     np.testing.assert_allclose(births[1], births[0] / 2)
 
@@ -204,11 +205,11 @@ def test_components_may_cover_only_some_years_and_columns(country):
     np.testing.assert_allclose(result.totals().iloc[-1], country.future[-1].sum((1, 2)), rtol=0.02)
 
 
-def test_a_year_of_known_migration_is_not_blended(country):
+def test_a_year_of_known_migration_has_its_whole_effect(country):
     counts = pd.DataFrame({"area": ["city"], "year": [2021], "international_in": [900.0]})
-    other = run(country, counts=counts).components.set_index(["area", "year"])["other"]
-    assert other["city", 2021] == pytest.approx(0, abs=1e-6)
-    assert abs(other["city", 2022]) > 1
+    change = (accounts(run(country, counts=counts)) - accounts(run(country))).loc["city", 2021]
+    assert abs(change["international_in"]) > 500
+    assert change["population"] == pytest.approx(change["international_in"], rel=0.03)
 
 
 @pytest.mark.parametrize(

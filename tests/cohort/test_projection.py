@@ -119,44 +119,6 @@ def test_part_of_a_country_trades_with_elsewhere(country, areas, with_flows):
         assert column(result, name).at[2021, "town"] == pytest.approx(last[name], rel=0.15)
 
 
-def test_the_blend_puts_all_areas_together_on_their_line(country):
-    totals = country.history.groupby("year")["population"].sum()
-    result = run(country, horizon=2045)
-    assert result.totals().loc[2030].sum() == pytest.approx(2 * totals[2020] - totals[2010])
-    assert not column(result, "other").loc[2040:].to_numpy().any()
-
-
-@pytest.mark.parametrize(("source", "natural_kept"), [("migration", 1), ("cohort", 0.5)])
-def test_the_blend_keeps_natural_change_and_half_of_migration(country, source, natural_kept):
-    totals = country.history.groupby(["year", "area"])["population"].sum().unstack()
-    base, pure = totals.loc[2020], run(country, blend=0)
-    share = base / base.sum()
-    natural = (column(pure, "births") - column(pure, "deaths")).loc[2021]
-    moved = pure.totals().loc[2021] - base - natural
-    expected = (
-        share * (base - totals.loc[2010]).sum() / 10
-        + natural_kept * (natural - share * natural.sum())
-        + 0.5 * (moved - share * moved.sum())
-    )
-    result = run(country, own_trend_from=source)
-    np.testing.assert_allclose(result.totals().loc[2021] - base, expected)
-
-
-def test_the_blend_puts_a_single_area_on_its_own_line(country):
-    history = country.history.query("area == 'town'")
-    totals = history.groupby("year")["population"].sum()
-    result = run(country, history=history)
-    assert result.totals().loc[2030, "town"] == pytest.approx(2 * totals[2020] - totals[2010])
-
-
-def test_the_blend_can_be_the_mean_of_line_and_share(country):
-    totals = country.history.groupby(["year", "area"])["population"].sum().unstack()
-    line = totals.loc[2020] + (totals.loc[2020] - totals.loc[2010]) / 10
-    share = totals.loc[2020] * line.sum() / totals.loc[2020].sum()
-    result = run(country, own_trend=0.5, own_trend_from="line")
-    np.testing.assert_allclose(result.totals().loc[2021], (line + share) / 2)
-
-
 def test_one_year_of_history_is_projected_with_a_warning(country):
     with pytest.warns(InputWarning, match="only 2020"):
         result = run(country, history=country.history.query("year == 2020"))

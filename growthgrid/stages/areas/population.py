@@ -14,6 +14,7 @@ from cohort.tables.axes import Array
 from cohort.tables.graduation import in_single_ages
 from cohort.variants import WITHOUT_NET_MIGRATION, migration_window, vary
 from geodata.errors import InputError, Problems, listed, located, warn
+from geodata.national import read_national
 from geodata.readers import read_components, read_pair_totals, read_population
 from geodata.source import Source
 from geodata.tables import read_table
@@ -66,14 +67,19 @@ def load(study: Study, geography: Geography) -> PopulationInputs:
     flows = section.flows or (study.migration.flows if study.migration else None)
     tables: dict[str, pd.DataFrame] = {}
     with problems:
-        history = _history(
+        history, context = _history(
             section.history, geography, study.base_year, section.areas, section.external
         )
+        if len(context):
+            tables["context"] = context
         if (followed := official.load(study, geography, history)) is not None:
             tables["official"] = followed
     for name, source in _sources(section, flows).items():
         with problems:
             tables[name] = _table(name, source, geography)
+    if section.national:
+        with problems:
+            tables["national"] = read_nations(section.national)
     problems.raise_any()
     settings = Assumptions(**{key: getattr(section, key) for key in Assumptions.model_fields})
     return _inputs(history, study.horizon, settings, tables, geography.groups)
@@ -148,7 +154,8 @@ def read_history(source: Source) -> pd.DataFrame:
 @reused
 def _history(
     source: Source, geography: Geography, base_year: int, areas: list[str], external: list[str]
-) -> pd.DataFrame:
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The people of the modelled areas, and of the file's other areas."""
     table = read_history(source)
     with located(source):
         if not (table["year"] == base_year).any():
@@ -157,16 +164,37 @@ def _history(
                 f"{table['year'].min()} to {table['year'].max()}. Change base_year, or add the year"
             )
         table = geography.recode(table[table["year"] <= base_year], values=["population"])
+    context = table.iloc[:0]
     if areas:
         chosen = geography.expand(areas)
         if unknown := sorted(set(chosen) - set(table["area"].unique())):
             raise InputError(f"population.areas: {listed(unknown)} is not in {source}: check it")
-        table = table[table["area"].isin(chosen)]
+        ours = table["area"].isin(chosen)
+        table, context = table[ours], table[~ours]
     if external:
         table = table[~table["area"].isin(external)]
     table.attrs["source"] = str(source)
     with located(source):
-        return in_single_ages(table)
+        return in_single_ages(table), context
+
+
+@reused
+def read_nations(sources: list[Source]) -> pd.DataFrame:
+    """National projections, summed, which name their files in any later error."""
+    first, *rest = map(read_national, sources)
+    keys = [key for key in _KEYS[1:] if key in first]
+    for source, table in zip(sources[1:], rest, strict=True):
+        both = first.merge(table[keys], on=keys) if set(table) == set(first) else first.iloc[:0]
+        if len(both) < len(first[first["year"].isin(table["year"])]) or both.empty:
+            raise InputError(
+                f"{source}: cannot be added to {sources[0]}; give each nation the same columns, "
+                "years and ages"
+            )
+        first = (
+            pd.concat([both, table.merge(both[keys])]).groupby(keys).sum(min_count=2).reset_index()
+        )
+    first.attrs["source"] = listed(sources)
+    return first
 
 
 def _read_components(source: Source) -> pd.DataFrame:

@@ -52,6 +52,7 @@ def test_every_table_of_the_section_is_read(history):
         special="area,sex,age,population\nB,male,18-21,400\n",
         controls="area,year,population\nwest,2025,130000\n",
         external=["Z"],
+        blend=0,
     )
     projection = population.project(pickle.loads(pickle.dumps(inputs)))
     table = projection.components.set_index(["area", "year"])
@@ -114,7 +115,7 @@ def test_the_project_command(cli, history, tmp_path):
     assert list(table) == ["area", "year", "sex", "age", "population"]
     totals = table.groupby("year")["population"].sum()
     assert list(totals.index) == list(range(2021, 2031))
-    np.testing.assert_allclose(totals.diff().dropna(), 3 * 182 * 2, atol=0.1)
+    assert totals[2022] - totals[2021] == pytest.approx(3 * 182 * 2, rel=0.01)
     np.testing.assert_allclose(pd.read_csv(accounts).groupby("year")["population"].sum(), totals)
 
 
@@ -151,15 +152,17 @@ def test_the_backtest_command(cli, history, tmp_path):
     result = cli("backtest", "areas", history, "--official", history, "--draws", 5, "--out", out)
     assert "From 2015 to 2021" in result.err
     scores = pd.read_csv(out, index_col="method")["mean_error"]
-    assert scores[["projection", "straight line", "official"]].max() < 1e-6 < scores["no change"]
+    assert scores[["straight line", "official"]].max() < 1e-6
+    assert scores["projection"] < 0.1 * scores["no change"]
 
 
-def test_the_project_command_says_what_the_blend_adds(cli, history, tmp_path):
+def test_the_project_command_explains_the_change(cli, history, tmp_path):
     accounts = tmp_path / "accounts.csv"
     command = "project", history, "--to", 2030, "--out", tmp_path / "out.csv"
     said = cli(*command, "--accounts", accounts).err
-    assert f"{abs(pd.read_csv(accounts)['other'].sum()):,.0f} people, as `other`" in said
-    assert "`other`" not in cli(*command, "--blend", 0).err
+    table = pd.read_csv(accounts)
+    assert f"{table['births'].sum() / 9:,.0f} births" in " ".join(said.split())
+    assert not table["other"].any()
 
 
 def test_the_project_command_takes_a_year(cli, history, tmp_path):
