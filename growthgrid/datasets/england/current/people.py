@@ -5,6 +5,7 @@ import json
 import pandas as pd
 
 from cohort.assumptions import COMPONENTS
+from geodata.national import read_national
 from growthgrid.datasets.england import migration, population
 from growthgrid.datasets.england.context import NATIONS, Context
 from growthgrid.datasets.england.current.context import BASE_YEAR, Current
@@ -16,7 +17,8 @@ WORKBOOKS = {
     2023: "estimates/mye23tablesew.xlsx",
     2024: "estimates/mye24tablesuk.xlsx",
 }
-FILES = [*WORKBOOKS.values(), *population.FILES]
+PROJECTION = "projections2022/ONS_population_projection_2022_EN.xlsx"
+FILES = [*WORKBOOKS.values(), PROJECTION, *population.FILES]
 
 FIRST_YEAR = BASE_YEAR - population.WINDOW
 _HEADINGS = {
@@ -32,6 +34,7 @@ SECTION = f"""\
 [population]                           # all England, so that migrants come from real places
 history = "inputs/population.csv"      # ONS mid-year estimates
 components = "inputs/components.csv"   # births, deaths and migration, all ages together
+national = "inputs/national.csv"       # the ONS's 2022-based assumptions for England
 schedules = "inputs/schedules.csv"     # England's rates by sex and age, which give them a shape
 flows = "inputs/flows.csv"             # who moved where, in the 2011 census
 external = {json.dumps(list(NATIONS))} # the rest of the UK
@@ -39,6 +42,9 @@ external = {json.dumps(list(NATIONS))} # the rest of the UK
 NOTES = [
     "People are the ONS's mid-2024 estimates. Earlier years are scaled to the totals published "
     "with them. Births, deaths and migration for 2020-21 and 2021-22 are missing.",
+    "England's fertility, mortality and international migration follow the ONS's 2022-based "
+    "projection, in which net migration falls from its recent peak. Each area keeps its own "
+    "difference from England.",
     "Who moves where is from the 2011 census, because that of 2021 fell in the pandemic. The ages "
     "of migrants are modelled.",
 ]
@@ -49,6 +55,7 @@ def prepare(context: Current) -> str:
     context.write(
         population=_ages_across(context),
         components=_components(context),
+        national=_projection(context).query("year <= @context.horizon"),
         schedules=_schedules(context),
         flows=_flows(context),
     )
@@ -111,6 +118,11 @@ def _components(context: Context) -> pd.DataFrame:
         parts.append(population.in_current_areas(context, table.assign(year=year)))
     table = pd.concat(parts).sort_values(["area", "year"], ignore_index=True)
     return table[["area", "year", *COMPONENTS]].astype(dict.fromkeys(COMPONENTS, int))
+
+
+@national
+def _projection(context: Context) -> pd.DataFrame:
+    return read_national(context.path(PROJECTION)).round(1)
 
 
 @national

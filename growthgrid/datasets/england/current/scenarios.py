@@ -11,7 +11,7 @@ description = "Homes are built at the mean rate of 2019-20 to 2023-24, and migra
 
 [scenarios.trend]
 title = "Trend"
-description = "Recent migration goes on, and homes are built for the households that result."
+description = "The demographic trend goes on, and homes are built for the households that result."
 balancing.lead = "none"
 balancing.homes = []
 
