@@ -13,7 +13,7 @@ ALL_AGES: AgeRange = (0, None)
 _ALL = re.compile(
     r"all|all ?ages?|tot(al)?|all categories.*|all usual residents|all persons|persons"
 )
-_FILLER = re.compile(r"\b(aged?|ages|years?|yrs?|old|of)\b|^age|^y(?=\d)|(?<=\d)(y|yrs?)\b")
+_FILLER = re.compile(r"\b(aged?|ages|years?|yrs?|old|of)\b|^age|^y(?=\d)|^from |(?<=\d)(y|yrs?)\b")
 _BAND = re.compile(r"(\d{1,3}) ?(?:-|to|and|&| ) ?(\d{1,3})")
 _OPEN = re.compile(
     r"(\d{1,3}) ?(?:[+&]|plus|(?:and|or|&)? ?(?:over|above|older|more))|>= ?(\d{1,3})"
@@ -54,6 +54,7 @@ def parse_age(text: str) -> AgeRange | None:
     text = re.sub(r"[\u2010-\u2015\u2212]", "-", text.lower()).replace("_", " ").strip()
     if _ALL.fullmatch(text):
         return ALL_AGES
+    text = re.sub(r"^y (lt|ge)(?=\d)", lambda code: "<" if code[1] == "lt" else ">=", text)
     text = " ".join(_FILLER.sub(" ", text).strip(" :").split())
     found: AgeRange | None = None
     if match := re.fullmatch(r"(\d{1,3})(?:[.,]0+)?", text):
@@ -64,7 +65,7 @@ def parse_age(text: str) -> AgeRange | None:
         found = int(match[1] or match[2]), None
     elif match := _UNDER.fullmatch(text):
         found = 0, int(match[1]) - 1
-    elif match := re.fullmatch(r"(\d{1,3}) (?:and|or) (?:under|younger)", text):
+    elif match := re.fullmatch(r"(\d{1,3}) ?(?:and|or|&)? ?(?:under|younger|less)", text):
         found = 0, int(match[1])
     if found is None or not found[0] <= (OLDEST if found[1] is None else found[1]) <= OLDEST:
         return None

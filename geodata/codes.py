@@ -35,7 +35,8 @@ def _with_vintages(source: Source) -> Source:
         for match in (re.fullmatch(r"(?i)([a-z]+)(\d\d)cd", name) for name in headings)
         if match
     )
-    if set(names) & set(headings) or len(dated) != 2 or dated[0][0] != dated[1][0]:
+    dated = [one for one in dated if sum(other[0] == one[0] for other in dated) > 1]
+    if set(names) & set(headings) or len(dated) != 2:
         return source
     old, new = dated[0][2], dated[1][2]
     warn(f"{source}: took {old} as the old codes and {new} as the new.")

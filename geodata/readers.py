@@ -9,11 +9,14 @@ import pandas as pd
 from geodata.errors import InputError, collect_warnings, listed, warn
 from geodata.source import SourceLike, as_source
 from geodata.tabular.columns import describe_missing
+from geodata.tabular.flows import read_flows
+from geodata.tabular.flows import read_pair_totals as read_pair_totals
 from geodata.tabular.headings import candidates
 from geodata.tabular.labels import categorical, parse_year
+from geodata.tabular.layouts import PART_YEAR
 from geodata.tabular.melt import ROW
 from geodata.tabular.reading import PART, Reading, read
-from geodata.tabular.sheet import Request, explaining
+from geodata.tabular.sheet import Request, explaining, note
 from geodata.tabular.sites import read_sites
 from geodata.tabular.totals import group_numbers
 
@@ -44,6 +47,7 @@ _PART_OF = {
     "special": "other",
     "unattributable": "other",
 }
+_PLACED = (("area", "zone"),)
 _FACTORS = ("homes", "jobs", "gva")
 
 
@@ -56,7 +60,7 @@ def read_population(source: SourceLike, *, partial: bool = False) -> pd.DataFram
     """
     keys = ("zone", "area", *(["variant"] if partial else []), "year", "sex", "age")
     optional = tuple(key for key in keys if key != "year" or partial)
-    reading = read(as_source(source), Request(keys, ("population",), optional))
+    reading = read(as_source(source), Request(keys, ("population",), optional, needs=_PLACED))
     reading = _counts(reading, "population", whole=("zone", "area", "variant", "year"))
     reading.refuse_negative("population")
     _refuse_hidden_totals(reading)
@@ -66,8 +70,7 @@ def read_population(source: SourceLike, *, partial: bool = False) -> pd.DataFram
             frame = frame.assign(**{name: categorical([label], np.zeros(len(frame), int))})
     table = replace(reading, frame=frame).tidy()
     if "year" not in table:
-        warn(f"{reading.place}: does not state its year. To use it, give one: year = 2019.")
-        table.insert(list(table).index("sex"), "year", np.nan)
+        table = _undated(reading, table, "sex")
     if "variant" in table:
         variants = table["variant"].unique()
         if len(variants) == 1:
@@ -79,9 +82,15 @@ def read_population(source: SourceLike, *, partial: bool = False) -> pd.DataFram
     return table
 
 
+def _undated(reading: Reading, table: pd.DataFrame, before: str) -> pd.DataFrame:
+    """A table that is only being looked at, with a blank year."""
+    warn(f"{reading.place}: does not state its year. To use it, give one: year = 2019.")
+    table.insert(list(table).index(before), "year", np.nan)
+    return table
+
+
 def _counts(reading: Reading, name: str, whole: tuple[str, ...]) -> Reading:
     """Counts by place, each once. A `whole` may have no figures at all, but may not lack some."""
-    reading.need_any("area", "zone")
     reading = reading.without_totals(name)
     blank = reading.frame[name].isna().to_numpy()
     if blank.any():
@@ -110,57 +119,29 @@ def _refuse_hidden_totals(reading: Reading) -> None:
             )
 
 
-def read_dwellings(source: SourceLike) -> pd.DataFrame:
-    """Dwellings as `zone` or `area` (or both), `year, dwellings`: a stock, or net additions."""
-    request = Request(("zone", "area", "year"), ("dwellings",), ("zone", "area"))
-    return _counts(read(as_source(source), request), "dwellings", request.keys).tidy()
+def read_dwellings(source: SourceLike, *, partial: bool = False) -> pd.DataFrame:
+    """Dwellings as `zone` or `area` (or both), `year, dwellings`: a stock, or net additions.
+
+    With `partial`, the year may be unknown.
+    """
+    optional = ("zone", "area", *["year"] * partial)
+    request = Request(("zone", "area", "year"), ("dwellings",), optional, needs=_PLACED)
+    reading = _counts(read(as_source(source), request), "dwellings", request.keys)
+    table = reading.tidy()
+    return table if "year" in table else _undated(reading, table, "dwellings")
 
 
-def read_households(source: SourceLike) -> pd.DataFrame:
-    """Households as `area` or `zone`, `year`, `type` if the file has types, and `households`."""
-    request = Request(("zone", "area", "year", "type"), ("households",), ("zone", "area", "type"))
+def read_households(source: SourceLike, *, partial: bool = False) -> pd.DataFrame:
+    """Households as `area` or `zone`, `year`, `type` if the file has types, and `households`.
+
+    With `partial`, the year may be unknown.
+    """
+    optional = ("zone", "area", "type", *["year"] * partial)
+    request = Request(("zone", "area", "year", "type"), ("households",), optional, needs=_PLACED)
     reading = _counts(read(as_source(source), request), "households", ("zone", "area", "year"))
     reading.refuse_negative("households")
-    return reading.tidy()
-
-
-def read_flows(source: SourceLike) -> pd.DataFrame:
-    """Flows as `origin, destination, flow` and any other columns, from a list or a square table.
-
-    Published tables leave moves within an area blank; those rows are left out.
-    """
-    reading = read(as_source(source), Request(("origin", "destination"), ("flow",), rest=True))
-    reading = reading.without_totals()
-    frame = reading.frame
-    if frame["flow"].isna().any():
-        within = frame["origin"].astype(str) == frame["destination"].astype(str)
-        reading = reading.keep(~(within & frame["flow"].isna()))
-        reading.refuse_gaps("flow")
-    reading.refuse_negative("flow")
-    if reading.frame.shape[1] == len(("origin", "destination", "flow", ROW, PART)):
-        reading = reading.sorted()
-    elif (twins := reading.frame.drop(columns=["flow", ROW, PART]).duplicated(keep=False)).any():
-        raise InputError(
-            f"{reading.at(twins)}: {reading.label(twins)} is given more than once. "
-            "Keep one row, or add them up."
-        )
-    return reading.tidy()
-
-
-def read_pair_totals(source: SourceLike) -> pd.DataFrame:
-    """One year's flows as `origin, destination, flow`, summed over any sexes and ages."""
-    ends, details = ["origin", "destination"], ("year", "sex", "age")
-    table = read_flows(source)
-    if not table.duplicated(ends).any():
-        return table[[*ends, "flow"]]
-    reading = read(as_source(source), Request((*ends, *details), ("flow",), details))
-    if "year" in reading.keys and len(years := sorted(reading.frame["year"].unique())) > 1:
-        raise InputError(
-            f"{reading.place}: has flows for {listed(years)}, and one year's are needed. "
-            f"Average them, or choose: where = {{ {reading.heading('year')!r} = {years[-1]} }}."
-        )
-    table = reading.without_totals().sorted().tidy().dropna(subset="flow")
-    return table.groupby(ends, as_index=False)[["flow"]].sum()
+    table = reading.tidy()
+    return table if "year" in table else _undated(reading, table, "households")
 
 
 def read_components(source: SourceLike) -> pd.DataFrame:
@@ -172,13 +153,18 @@ def read_components(source: SourceLike) -> pd.DataFrame:
     """
     keys, names = ("area", "year", "sex", "age"), (*_PART_OF, *COMPONENTS[2:], *COMPONENTS[:2])
     listed_down = Request((*keys, "component"), ("value",), keys[2:])
-    reading = read(as_source(source), listed_down, Request(keys, names, (*keys[2:], *names)))
-    reading = reading.without_totals().sorted()
+    side_by_side = Request(keys, names, (*keys[2:], *names), needs=(COMPONENTS[1:],))
+    reading = read(as_source(source), listed_down, side_by_side)
+    held = next((name for name in ("births", "deaths") if name in reading.values), None)
+    reading = reading.without_totals(held).sorted()
+    if PART_YEAR in reading.plans[0].sheet.titles:
+        warn(f"{reading.place}: the changes are from census day, so are not those of a whole year.")
     table = _spread(reading, "component", names) if "component" in reading.keys else reading.tidy()
     if not set(COMPONENTS[1:]) & set(table):
         raise InputError(describe_missing(reading.plans[0].sheet, ["births"], reading.source))
     for part, whole in _PART_OF.items():
         if part in table:
+            note(f"{reading.place}: added {part} to {whole}.")
             table[whole] = table.pop(part) + table.get(whole, 0)
     totals = {"sex": "all", "age": "0+"}
     whole_only = [key for key in totals if key in table and (table[key] == totals[key]).all()]

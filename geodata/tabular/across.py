@@ -58,7 +58,7 @@ def stated(name: str, sheet_name: str, titles: Sequence[str]) -> Any:
     >>> stated("sex", "MYE2 - F", []), stated("sex", "Data", ["Males and females"])
     ('female', None)
     """
-    field = {"year": "year|date", "sex": "sex|gender", "age": "age"}[name]
+    field = {"year": "year|date", "sex": "sex|gender", "age": "age class|age"}[name]
     for title in titles:
         match = re.fullmatch(rf"(?i)(?:{field})\b[ :]+(.+)", title)
         if match and (label := parse_label(name, match[1])):
@@ -83,7 +83,15 @@ def _sexes(sheet_name: str, title: str) -> list[set[Any]]:
 def _years(sheet_name: str, title: str) -> list[set[Any]]:
     mid = r"(?i)(?:mid|census)[- _]?(\d{4})(?!\d|.based)"
     bare = r"(?i)(?<![\w/.-])(\d{4}(?:[-/]\d\d)?)(?![\w/-]|.based|.boundar)"
+    dated = r"(?<!\d)(\d{4})[-_](?:03[-_]31|06[-_]30)(?!\d)"
     # The digits in a file's name may be anything, such as the number of a data set.
     tab = "" if re.search(r"\.[a-zA-Z]{2,7}$", sheet_name) else sheet_name
-    searches = (mid, tab), (mid, title), (bare, tab), (bare, title), (mid, sheet_name)
+    searches = (
+        (mid, tab),
+        (mid, title),
+        (bare, tab),
+        (bare, title),
+        (mid, sheet_name),
+        (dated, sheet_name),
+    )
     return [set(map(parse_year, re.findall(*search))) - {None} for search in searches]

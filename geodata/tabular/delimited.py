@@ -24,6 +24,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_PUNCTUATION = {0xDC00 + byte: " " for byte in b"\x85\x91\x92\x93\x94\x95\x96\x97\xa0\xb7"}
 _SAMPLE = 120_000
 _BATCH = 20_000
 _END = "\x1eend"
@@ -80,7 +81,7 @@ def _marked(data: bytes) -> str | None:
 def _from_windows(data: bytes, place: str) -> bytes:
     """Read what is not UTF-8 as cp1252, unless it looks like a script that cp1252 lacks."""
     text = data.decode(errors="surrogateescape")
-    if re.search("(?=.{0,3}[\udc80-\udcff])[^\0-\x7f]{4}", text):
+    if re.search("(?=.{0,3}[\udc80-\udcff])[^\0-\x7f]{4}", text.translate(_PUNCTUATION)):
         raise InputError(
             f"{place}: the text encoding is neither UTF-8 nor Western European. Save the file as "
             'UTF-8, or give its encoding, such as encoding = "cp1251".'

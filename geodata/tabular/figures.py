@@ -4,17 +4,19 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from geodata.errors import warn
+from geodata.ages import band_from_date
+from geodata.errors import InputError, listed, warn
 from geodata.tabular.sheet import Sheet, as_text, matching, note
 
 MARK = (
     r"|[.:*~!#\-\x{2013}\x{2014}\x{2026}]+|[xczu]|\[[a-z ]+\]|n/?a|n\.a\.?|#n/a|nan|null|none|tbc"
-    r"|suppressed|unknown|not (available|applicable|known)|<\s*\d+"
+    r"|suppressed|unknown|no data|not (available|applicable|known)|<\s*\d+|: [a-z]{1,3}"
 )
 NUMBER = r"[-+(\x{2212}]?£?[.,]?\p{Nd}[\p{Nd}.,'\pZ\x{ff0e}]*(e[-+]?\d+|[-)])?"
 THOUSANDS = re.compile(
@@ -33,6 +35,35 @@ _ONLY_WITH = {
 }
 _ACCOUNTS_NEGATIVE = re.compile(r"\((£?[\d., ]+)\)|([\d., ]+)-")
 _RANGE = re.compile(r"([\d,]+) ?(?:-|\u2013|to) ?([\d,]+)")
+# One figure among stray marks, with a compass point, or with words that do not change its sense.
+_LOOSE = re.compile(
+    r"(?i)(?:[^a-z\d.<>-]|approx\w*\.?|about|circa|ca?\.?|up to|min\w*\.?)*(-? ?\d[\d,]*(?:\.\d+)?)"
+    r"(?:[^a-z\d%]|approx\w*|net|new|dwellings?|dwgs|units?|homes?|houses?|flats?|ha|hectares?)*"
+    r"([nesw])?"
+)
+
+
+class Unread(NamedTuple):
+    """The cells of a column that are neither a number nor a mark."""
+
+    name: str
+    sheet: Sheet
+    at: int
+    cells: np.ndarray
+    decimal: str
+
+    def problem(self, needed: np.ndarray) -> str:
+        """What is wrong with those in the rows that are needed, if any are."""
+        cells = self.cells & np.isin(self.sheet.rows, needed)
+        if not cells.any():
+            return ""
+        texts, codes = self.sheet.distinct(self.at)
+        text, mend = texts[codes[cells.argmax()]], "Write the figure alone."
+        if np.isfinite(_number(text, "," if self.decimal == "." else ".")):
+            mark = repr(self.decimal)
+            mend = f"The other figures have {mark} as their decimal mark: use one throughout."
+        cause = f"{text[:60]!r} under {self.sheet.headings[self.at]!r} is not a number. {mend}"
+        return str(self.sheet.error(cells, cause))
 
 
 def plain(column: pa.Array) -> np.ndarray | None:
@@ -98,18 +129,29 @@ def _evident(columns: Sequence[pa.Array], sheet: Sheet) -> str | None:
     return "." if votes["."] else None
 
 
-def read_figures(sheet: Sheet, at: int, decimal: str, *, ranges: bool = False) -> np.ndarray:
+def read_figures(sheet: Sheet, at: int, decimal: str) -> np.ndarray:
     """The numbers in a column. Anything that is neither a number nor a mark is refused."""
+    numbers, unread = figures_of(sheet, at, decimal)
+    if unread.any():
+        raise InputError(Unread("", sheet, at, unread, decimal).problem(sheet.rows))
+    return numbers
+
+
+def figures_of(
+    sheet: Sheet, at: int, decimal: str, *, ranges: bool = False, loose: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
+    """The numbers in a column, and which of its cells are neither a number nor a mark."""
     column = sheet.columns[at]
     if decimal == "." or not pa.types.is_string(column.type):
         numbers = plain(column)
         if numbers is None:
             numbers = plain(pc.utf8_trim_whitespace(as_text(column)))
         if numbers is not None:
-            return numbers
+            return numbers, np.zeros(len(numbers), bool)
     texts, codes = sheet.distinct(at)
     marks = matching(pa.array(texts, pa.string()), MARK)
     found = np.full(len(texts), np.nan)
+    mended = []
     for index in np.flatnonzero(~marks):
         text = texts[index]
         if ranges and (span := _RANGE.fullmatch(text)):
@@ -121,16 +163,27 @@ def read_figures(sheet: Sheet, at: int, decimal: str, *, ranges: bool = False) -
         found[index] = _number(text, decimal)
         if np.isnan(found[index]) and not sheet.separator:
             found[index] = _number(text, ".")
-    bad = (~np.isfinite(found) & ~marks)[codes]
-    if bad.any():
-        text = texts[codes[bad.argmax()]]
-        mend = "Write the figure alone."
-        if np.isfinite(_number(text, "," if decimal == "." else ".")):
-            mend = f"The other figures have {decimal!r} as their decimal mark: use one throughout."
-        raise sheet.error(
-            bad, f"{text[:60]!r} under {sheet.headings[at]!r} is not a number. {mend}"
-        )
-    return found[codes]
+        if np.isnan(found[index]) and loose:
+            dated = band_from_date(text) if ranges else None
+            found[index] = dated[0] if dated else loose_number(text, decimal)
+            mended += [f"{text[:30]!r} as {found[index]:.9g}"] * int(np.isfinite(found[index]))
+    if mended:
+        warn(f"{sheet.place}: under {sheet.headings[at]!r}, read {listed(mended, 4)}.")
+    unread = ~np.isfinite(found) & ~marks
+    return np.where(unread, np.nan, found)[codes], unread[codes]
+
+
+def loose_number(text: str, decimal: str = ".") -> float:
+    """A figure as people type it in a register, or NaN.
+
+    >>> [loose_number(text) for text in ("51.75,", "1.2 W", "approx. 30 homes", "80 beds")]
+    [51.75, -1.2, 30.0, nan]
+    """
+    match = _LOOSE.fullmatch(text[:80].replace("\u2212", "-").replace("\u2013", "-"))
+    if not match:
+        return np.nan
+    sign = -1 if match[2] in ("w", "W", "s", "S") else 1
+    return sign * _number(match[1].rstrip(",").replace(" ", ""), decimal)
 
 
 def _number(text: str, decimal: str) -> float:

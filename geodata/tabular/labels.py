@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geodata.ages import ALL_AGES, AgeRange, age_label, band_from_date, parse_age
+from geodata.ages import ALL_AGES, OLDEST, AgeRange, age_label, band_from_date, parse_age
 from geodata.errors import listed, warn
 from geodata.tabular import limits
 from geodata.tabular.headings import squeezed
@@ -17,12 +17,12 @@ from geodata.writing import FORMULA
 
 GSS_CODE = re.compile(r"[EWSNK]\d{8}", re.IGNORECASE)
 # Nomis's website labels a place as "ladu2023:Oxford" or "E07000178 : Oxford".
-_NOMIS_KIND = re.compile(r"^(?:(?:la[cd]u?|uac?|uacounty|ualad|[ml]soa|oa|ward)\d+|gor|country):")
+_NOMIS_KIND = re.compile(r"^(?:(?:la[cd]u?|uac?|uacounty|ualad|[ml]soa|oa|ward)\d*|gor|country):")
 _CODE_AND_NAME = re.compile(r"^([EWSNK]\d{8})(?: ?[:-] ?| )[^\W\d](?!\d{8}).*")
 SEXES = {
     "female": "f|females?|wom[ae]n|girls",
     "male": "m|males?|m[ae]n|boys",
-    "all": "p|t|all|total|both|both ?sexes|all ?sexes|(?:all ?)?(?:persons?|people)",
+    "all": "p|t|all|total|both|both ?sexes|all ?(?:sexes|births)|(?:all ?)?(?:persons?|people)",
 }
 _SEX_CODES = {"0": "all", "1": "male", "2": "female"}
 _SPAN = re.compile(r"(\d{4}) ?(?:[-/_\u2013]|to) ?(?:mid.?)?(\d{4}|\d\d)")
@@ -34,6 +34,9 @@ _EXAMPLES = {
 _NOMIS_AGE_ZERO, _NOMIS_TOP, _NOMIS_ALL = 101, 191, 200
 LEFT_OUT = "\0"
 """The label of rows that only repeat others."""
+UNKNOWN_AGE = "\0unknown"
+_UNKNOWN = re.compile(r"(?i)unk|(age )?(unknown|not stated|not known)")
+_OPEN_CLASS = re.compile(r"(?i)y_open|open.ended age class")
 
 
 def parse_year(text: str) -> int | None:
@@ -174,7 +177,15 @@ def _ages(texts: list[str], heading: str, place: str) -> list[Any]:
             warn(f"{place}: {heading} starts at 1, so took it as a Nomis code, with 1 for age 0.")
             texts = [str(number - 1) for number in numbers]
     say_dated(texts, place)
-    return [parse_label("age", text) for text in texts]
+    labels = [
+        UNKNOWN_AGE if _UNKNOWN.fullmatch(text) else parse_label("age", text) for text in texts
+    ]
+    # Eurostat's open class is whatever lies above the last single year.
+    top = max((int(label) for label in labels if label and label.isdecimal()), default=None)
+    return [
+        f"{top + 1}+" if top is not None and top < OLDEST and _OPEN_CLASS.fullmatch(text) else label
+        for text, label in zip(texts, labels, strict=True)
+    ]
 
 
 def say_dated(texts: Sequence[str], place: str) -> None:

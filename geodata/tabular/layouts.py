@@ -4,15 +4,20 @@ import re
 from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
+import pyarrow.compute as pc
 
-from geodata.errors import warn
 from geodata.tabular.header import SEARCHED_ROWS, title_lines
 from geodata.tabular.headings import candidates, squeezed
-from geodata.tabular.labels import parse_label, parse_year
-from geodata.tabular.sheet import Request, Sheet, note, to_columns
+from geodata.tabular.labels import parse_label, parse_sex, parse_year
+from geodata.tabular.matrix import as_pairs
+from geodata.tabular.sheet import Request, Sheet, matching, note, to_columns
 
 Rows = list[list[str]]
+_BOARDS = re.compile(r"(?i)(NHS|health) board|strategic development plan|national park")
+
+_MYE3_END = r"(?is)(?:estimated\s+population\s+(?:mid.)?|census )(\d{4}).*"
+PART_YEAR = "From census day"
+"""The title given to components of change that cover less than a year."""
 
 # Where several sheets of a publication would do, the title of the one that is meant.
 USUAL_SHEETS = {
@@ -29,6 +34,8 @@ USUAL_ROWS = {
     "ruralurban": "total",
     "component": "population",
     "variant": "principal( projection| variant)?",
+    "projection": "bsl",
+    "registrationtype": "all registration types",
 }
 
 
@@ -37,11 +44,11 @@ def straightened(sheet: Sheet, request: Request) -> Sheet:
     if sheet.headings or not len(sheet):
         return sheet
     head = sheet.cells(0, SEARCHED_ROWS)
-    for layout in (_nrs, _stats_wales, _live_table, _mye3):
+    for layout in (_eurostat, _nrs, _stats_wales, _live_table, _mye3):
         if (rewritten := layout(sheet, head)) is not None:
             return rewritten
     is_flows = {"origin", "destination"} <= set(request.keys) and len(request.values) == 1
-    return _matrix(sheet, head, request.values[0]) if is_flows else sheet
+    return as_pairs(sheet, head, request.values[0]) if is_flows else sheet
 
 
 def _rebuilt(sheet: Sheet, above: Rows, headings: list[str], body: dict[int, list[str]]) -> Sheet:
@@ -52,23 +59,46 @@ def _rebuilt(sheet: Sheet, above: Rows, headings: list[str], body: dict[int, lis
     return Sheet(sheet.place, sheet.name, columns, rows, sheet.separator, None, headings, titles)
 
 
+def _eurostat(sheet: Sheet, head: Rows) -> Sheet | None:
+    """Eurostat joins a row's labels with commas in its first cell, and flags figures by letter."""
+    corner = re.fullmatch(r"(?i)(\w+(?:,\w+)+)\\time(_period)?", head[0][0])
+    if not corner:
+        return None
+    names, body = corner[1].split(","), sheet.take(slice(1, None))
+    body = body.take(~matching(body.columns[0], ""))
+    labels = pc.split_pattern(body.columns[0], ",")
+    if (odd := pc.list_value_length(labels).to_numpy() != len(names)).any():
+        raise body.error(
+            odd, f"the first cell does not have {len(names)} labels, as its heading has."
+        )
+    columns = [pc.list_element(labels, at) for at in range(len(names))]
+    columns += [pc.replace_substring_regex(column, r" [a-z ]*$", "") for column in body.columns[1:]]
+    units = columns[names.index("unit")].unique().to_pylist() if "unit" in names else []
+    titles = ["Thousands"] * bool(units and all(unit.startswith("THS") for unit in units))
+    note(f"{sheet.place}: a Eurostat table; letters after figures are flags.")
+    return replace(body, columns=columns, headings=names + head[0][1:], titles=titles, widths=None)
+
+
 def _nrs(sheet: Sheet, head: Rows) -> Sheet | None:
     """National Records of Scotland list the councils, then the same people by health board."""
     if not any(cell.startswith("Council areas") for row in head for cell in row[:3]):
         return None
     rows = sheet.cells()
-    boards = (at for at, row in enumerate(rows) if re.match("NHS Board areas", "".join(row)))
-    rows = rows[: next(boards, None)]
+    councils, again = [], False
+    for row in rows:
+        # The other geographies run on to the next block of councils, or the title of its sex.
+        cells = [cell for cell in row if cell] or [""]
+        ended = parse_sex(cells[0]) or re.match("Council areas|Table|Area ", cells[0])
+        again = bool(_BOARDS.match(cells[0]) and len(cells) == 1) or (again and not ended)
+        councils.append(not again and not cells[0].startswith("Council areas"))
     note(f"{sheet.place}: an NRS table; read the council areas, not the health boards.")
     sexes = next((at for at, row in enumerate(head) if row.count("Females") > 1), None)
-    if sexes is None:
-        listed = [not "".join(row).startswith("Council areas") for row in rows]
-        return sheet.take(slice(len(rows))).take(np.array(listed))
+    if sexes is None or not any(map(parse_year, head[sexes - 1])):
+        return sheet.take(np.array(councils))
+    rows = rows[: next((at for at, row in enumerate(rows) if _BOARDS.match("".join(row))), None)]
     # Each area is a line of its own above its age groups; each year is centred over its sexes.
     years = {at: cell for at, cell in enumerate(head[sexes - 1]) if parse_year(cell)}
     places = [at for at, cell in enumerate(head[sexes]) if cell in ("Males", "Females")]
-    if not years:
-        return None
     headings = [
         f"{years[min(years, key=lambda y: abs(y - at))]} {head[sexes][at]}" for at in places
     ]
@@ -132,47 +162,16 @@ def _live_table(sheet: Sheet, head: Rows) -> Sheet | None:
 def _mye3(sheet: Sheet, head: Rows) -> Sheet | None:
     """MYE3 dates the populations at either end of the year, but not the components between."""
     for at, row in enumerate(head):
-        ends = [re.fullmatch(r"(?is)estimated\s+population\s+mid.(\d{4}).*", cell) for cell in row]
+        ends = [re.fullmatch(_MYE3_END, cell) for cell in row]
         dated = {place: match[1] for place, match in enumerate(ends) if match}
         if len(dated) == 2 and candidates("births", row):
             first, last = dated
+            titles = head[:at]
+            if row[first].lower().startswith("census"):
+                titles, row = (
+                    [*titles, [PART_YEAR]],
+                    [*row[:first], "At the census", *row[first + 1 :]],
+                )
             row = [f"{c} {dated[last]}" if first < p < last else c for p, c in enumerate(row)]
-            return _rebuilt(sheet, head[:at], row, dict(enumerate(sheet.cells(at + 1), at + 1)))
+            return _rebuilt(sheet, titles, row, dict(enumerate(sheet.cells(at + 1), at + 1)))
     return None
-
-
-def _matrix(sheet: Sheet, head: Rows, value: str) -> Sheet:
-    """A square table, with the same places down the side and along the top, as a list of pairs."""
-    if any(candidates("origin", row) and candidates("destination", row) for row in head):
-        return sheet
-    side = next((p for p in range(len(head[0])) if any(row[p] for row in head)), 0)
-    for at, top in enumerate(head):
-        if sum(map(bool, top[side + 1 :])) < 2 or top[side] in top[side + 1 :]:
-            continue
-        names = {row[side] for row in head[at + 1 :]} - {""}
-        places = [
-            p for p in range(side + 1, len(top)) if top[p] and not candidates("name", [top[p]])
-        ]
-        shared = names & {top[place] for place in places}
-        if len(shared) >= max(2, 0.6 * min(len(names), len(places))):
-            break
-    else:
-        return sheet
-    ends = ["origin", "destination"]
-    if re.match(r"(?i)dest|to\b", top[side]):
-        ends.reverse()
-    say = note if re.match(r"(?i)dest|to\b|orig|from\b", top[side]) else warn
-    say(f"{sheet.place}: took rows as {ends[0]}s and columns as {ends[1]}s.")
-    body = sheet.take(slice(at + 1, None))
-    body = body.take(np.array([any(row[p] for p in places) for row in body.cells()]))
-    return _pairs(replace(body, headings=[*ends, value]), side, {p: top[p] for p in places})
-
-
-def _pairs(body: Sheet, side: int, tops: dict[int, str]) -> Sheet:
-    parts = (
-        [body.columns[side]] * len(tops),
-        [pa.repeat(top, len(body)) for top in tops.values()],
-        [body.columns[place] for place in tops],
-    )
-    columns = [pa.concat_arrays(part) for part in parts]
-    return replace(body, columns=columns, rows=np.tile(body.rows, len(tops)), widths=None)

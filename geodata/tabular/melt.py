@@ -1,6 +1,7 @@
 """From a planned table to a long frame, with a row for each figure."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,20 @@ import pandas as pd
 from geodata.errors import InputError, Problems, listed, warn
 from geodata.source import Source
 from geodata.tabular import limits
-from geodata.tabular.columns import Plan
-from geodata.tabular.figures import MARK, THOUSANDS, decimal_mark, is_number, read_figures
+from geodata.tabular.figures import (
+    MARK,
+    THOUSANDS,
+    Unread,
+    decimal_mark,
+    figures_of,
+    is_number,
+    read_figures,
+)
 from geodata.tabular.labels import categorical, read_labels, restored, say_dated, say_financial
+from geodata.tabular.plan import Plan
 from geodata.tabular.rows import data_rows
 from geodata.tabular.sheet import Request, Sheet, matching, note, row_list
+from geodata.tabular.unused import say_unused
 
 ROW = "\0row"
 """The column of row numbers in the file. No heading can have this name."""
@@ -36,17 +46,23 @@ def long_frame(plan: Plan, request: Request, source: Source, gaps: set[str]) -> 
             with problems:
                 columns[name] = read_labels(sheet, at, name, gaps=name in gaps)
     for at, name in values.items():
-        with problems:
-            read = read_figures(sheet, at, decimal, ranges=name in request.ranges)
-            figures[at] = _scaled(read, sheet, at, name, source)
+        ranges, loose = name in request.ranges, request.register
+        read, unread = figures_of(sheet, at, decimal, ranges=ranges, loose=loose)
+        figures[at] = _scaled(read, sheet, at, name, source)
+        if unread.any():
+            plan.unread.append(Unread(name, sheet, at, unread, decimal))
     if problems.found:
+        problems.add(*(cells.problem(sheet.rows) for cells in plan.unread))
         raise InputError(*problems.found[:10])
+    if not request.rest:
+        say_unused(plan, sheet, request, source)
     columns |= {name: figures[at] for at, name in values.items() if at not in plan.across}
     for name, label in plan.fixed.items():
         columns[name] = categorical([label], np.zeros(len(sheet), int))
     if request.rest:
         used = {*plan.places.values(), *plan.across}
-        columns |= _rest(sheet, used, {*plan.found}, source.decimal or decimal)
+        say = note if request.register else warn
+        columns |= _rest(sheet, used, {*plan.found}, source.decimal or decimal, say)
     frame = pd.DataFrame({**columns, ROW: sheet.rows}, copy=False)
     return _melted(frame, plan, figures) if plan.across else frame
 
@@ -61,7 +77,7 @@ def _explain(plan: Plan) -> None:
         labels = " and ".join(next(iter(plan.across.values())).labels)
         note(f"{sheet.place}: {labels} from the headings {headings[0]!r} to {headings[-1]!r}.")
         say_financial(headings, sheet.place)
-        if "age" in labels:
+        if "age" in labels.split():
             say_dated(headings, sheet.place)
 
 
@@ -78,22 +94,30 @@ def _scaled(figures: np.ndarray, sheet: Sheet, at: int, name: str, source: Sourc
     return np.round(figures * factor, 6) if factor > 1 else figures * factor
 
 
-def _rest(sheet: Sheet, used: set[int], taken: set[str], decimal: str) -> dict[str, Any]:
+def _rest(
+    sheet: Sheet, used: set[int], taken: set[str], decimal: str, say: Callable[[str], None]
+) -> dict[str, Any]:
     """The other headed columns: numbers if they hold nothing else, and text otherwise."""
     columns: dict[str, Any] = {}
     for at, heading in enumerate(restored(sheet.headings, sheet)):
-        if at in used or not heading:
+        if at in used:
+            continue
+        if not heading:
+            if is_number(sheet.columns[at]).any():
+                note(f"{sheet.place}: column {at + 1} has no heading, so was not read.")
             continue
         while heading in columns or heading in taken:
             heading += "_"
-        columns[heading] = _as_numbers(sheet, at, decimal)
+        columns[heading] = _as_numbers(sheet, at, decimal, say)
         if columns[heading] is None:
             texts, codes = sheet.distinct(at)
             columns[heading] = pd.Index(restored(texts, sheet), dtype=str).array.take(codes)
     return columns
 
 
-def _as_numbers(sheet: Sheet, at: int, decimal: str) -> np.ndarray | None:
+def _as_numbers(
+    sheet: Sheet, at: int, decimal: str, say: Callable[[str], None]
+) -> np.ndarray | None:
     column = sheet.columns[at]
     numbers = is_number(column)
     if not numbers.any() or matching(column[:1000], r"0\d+").any():
@@ -107,7 +131,7 @@ def _as_numbers(sheet: Sheet, at: int, decimal: str) -> np.ndarray | None:
     odd = ~numbers & ~matching(column, MARK)
     is_label = re.search("(?i)ref|id|code|age|name", sheet.headings[at])
     if 0 < odd.sum() < numbers.sum() and not is_label:
-        warn(
+        say(
             f"{sheet.place}, {row_list(sheet.rows[odd])}: {sheet.headings[at]!r} is not all "
             "numbers, so is kept as text."
         )

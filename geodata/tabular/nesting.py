@@ -2,7 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
 
 # The kinds of larger area, and the kinds of code that their parts have.
 _PARTS = {
@@ -20,9 +22,22 @@ _PARTS = {
     "E13": "E0[01259]",
     "S08": "S12|S0[012]",
     "W11": "W0",
-    "E0[6-9]": "E0[012]",
-    "W06": "W0[012]",
-    "S12": "S0[012]",
+    "E0[6-9]": "E0[0125]",
+    "W06": "W0[0125]",
+    "S12": "S0[012]|S13",
+    "N09": "N(00|08|2[01])",
+    **{f"{country}02": f"{country}0[01]" for country in "EWS"},
+    **{f"{country}01": f"{country}00" for country in "EWS"},
+}
+_CODES = re.compile(r"[A-Z]\d{8}(?:[,/&] ?[A-Z]\d{8})*")
+DISTRICT = re.compile("E0[6-9]|W06|S12|N09")
+# The first letters of the codes within each country or union, by its code and by its name.
+_LETTERS = {"K02": "EWSN", "K03": "EWS", "K04": "EW", **{f"{c}92": c for c in "EWSN"}}
+COUNTRIES = {
+    **dict.fromkeys(["unitedkingdom", "uk"], "EWSN"),
+    **dict.fromkeys(["englandandwales", "englandwales"], "EW"),
+    "greatbritain": "EWS",
+    **{name: name[0].upper() for name in ("england", "wales", "scotland", "northernireland")},
 }
 # The districts since 2009 of England's regions and counties, as runs of codes.
 _RUNS = {
@@ -91,6 +106,32 @@ _DISTRICTS = {code: _spelt_out(runs) for code, runs in _RUNS.items()}
 _DISTRICTS |= {code: {code} for codes in _DISTRICTS.values() for code in codes}
 
 
+def code_of(name: str) -> str:
+    """The code of a place, the first if it joins several, or nothing if it is not a code."""
+    return name[:9] if _CODES.fullmatch(name) else ""
+
+
+def parts_among(codes: Sequence[str]) -> Callable[[str], np.ndarray | None]:
+    """A test of which codes make up a country, region or county; None if it cannot tell."""
+    letters = np.array([code[:1] for code in codes], str)
+    known = all(code in _DISTRICTS for code in codes if code[:1] == "E")
+
+    def within(whole: str) -> np.ndarray | None:
+        if known and whole in _RUNS and not whole.startswith("E13"):
+            return np.array([code[:1] == "E" and _may_hold(whole, code) for code in codes], bool)
+        return np.isin(letters, [*_LETTERS[whole[:3]]]) if whole[:3] in _LETTERS else None
+
+    return within
+
+
+def may_be_parts(kind: str, codes: Sequence[str]) -> np.ndarray:
+    """Which codes are of a kind that lies within another kind."""
+    parts = re.compile(
+        "|".join(part for whole, part in _PARTS.items() if re.match(whole, kind)) or "!"
+    )
+    return np.array([bool(parts.match(code)) for code in codes], bool)
+
+
 def larger_codes(names: Iterable[str]) -> list[str]:
     """The codes that hold another in the list, or may do.
 
@@ -99,7 +140,7 @@ def larger_codes(names: Iterable[str]) -> list[str]:
     """
     by_kind = defaultdict(list)
     for name in names:
-        if re.fullmatch(r"[A-Z]\d{8}", name):
+        if len(name) == 9 and _CODES.fullmatch(name):
             by_kind[name[:3]].append(name)
     larger: set[str] = set()
     for whole, part in _PARTS.items():

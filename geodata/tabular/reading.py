@@ -1,5 +1,6 @@
 """The whole path, from a source to a long table that still knows its rows."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
@@ -7,19 +8,22 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
-from geodata.ages import age_range
+from geodata.ages import OLDEST, age_range
 from geodata.errors import InputError, listed, warn
 from geodata.source import Source
 from geodata.tabular.choice import choose
-from geodata.tabular.columns import Plan, describe_missing
+from geodata.tabular.columns import describe_missing
 from geodata.tabular.files import read_sheets
-from geodata.tabular.labels import LEFT_OUT, parse_label
+from geodata.tabular.labels import LEFT_OUT, UNKNOWN_AGE, parse_label
 from geodata.tabular.melt import ROW, long_frame
+from geodata.tabular.nesting import code_of
+from geodata.tabular.plan import Plan
 from geodata.tabular.sheet import DIMENSIONS, Request, Sheet, note, row_list
 from geodata.tabular.totals import group_numbers, without_totals
 
 PART = "\0part"
 """The column that says which of several sheets a row came from."""
+_OF_PLACE = re.compile(r"(?i)^$|area|geog|authority|council|^(name|row)$")
 
 
 @dataclass(frozen=True)
@@ -74,6 +78,7 @@ class Reading:
 
     def refuse_gaps(self, name: str) -> None:
         """Refuse blank and suppressed figures."""
+        self.refuse_unread()
         if (blank := self.frame[name].isna()).any():
             raise InputError(
                 f"{self.at(blank)}: {name} is blank or suppressed for {self.label(blank)}. "
@@ -87,6 +92,7 @@ class Reading:
 
     def without_blanks(self, blank: np.ndarray | pd.Series) -> "Reading":
         """Leave out the rows in a mask, which have no figure, and say so."""
+        self.refuse_unread()
         if blank.all():
             raise InputError(f"{self.place}: every figure is blank or suppressed.")
         if blank.any():
@@ -98,7 +104,60 @@ class Reading:
 
     def without_totals(self, count: str | None = None) -> "Reading":
         """Drop the rows that add up others."""
-        return replace(self, frame=without_totals(self.frame, self.keys, count, self.place))
+        once = self._once()
+        headings = {key: self.heading(key) for key in self.keys}
+        reading = replace(self, frame=without_totals(once, headings, count, self.place))
+        reading.refuse_unread()
+        return reading
+
+    def _once(self) -> pd.DataFrame:
+        """The rows without repeats of a place that is listed under two kinds of geography."""
+        frame, values = self.frame, self.values
+        key = next((key for key in ("zone", "area") if key in self.plans[0].places), None)
+        numbers = group_numbers(frame, self.keys)
+        if key is None or not values or (np.diff(numbers) > 0).all():
+            return frame
+        twins = pd.Series(numbers).duplicated(keep=False).to_numpy()
+        if not twins.any():
+            return frame
+        figures = frame[twins].groupby(numbers[twins])[values]
+        differing = self._differing(numbers == numbers[twins.argmax()], keys=True)
+        coded = all(map(code_of, frame[key][twins].unique()))
+        if (figures.nunique() > 1).any(axis=None) or not (differing or coded):
+            return frame
+        if not all(_OF_PLACE.search(heading) for heading in differing):
+            return frame
+        warn(
+            f"{self.at(twins)}: {listed(frame[key][twins].unique(), 4)} listed again, with no "
+            "other figures, so read once."
+        )
+        fullest = np.argsort(frame[values].isna().sum(axis=1).to_numpy(), kind="stable")
+        return frame.take(np.sort(fullest[~pd.Series(numbers[fullest]).duplicated()]))
+
+    def assign(self, **columns: object) -> "Reading":
+        """The same rows, with some columns replaced."""
+        return replace(self, frame=self.frame.assign(**columns))
+
+    def unread(self, name: str) -> np.ndarray:
+        """Which rows have, for a value, a cell that is neither a number nor a mark."""
+        rows = np.zeros(len(self.frame), bool)
+        for part, plan in enumerate(self.plans):
+            for cells in (cells for cells in plan.unread if cells.name == name):
+                numbers = cells.sheet.rows[cells.cells]
+                rows |= (self.frame[PART] == part) & self.frame[ROW].isin(numbers)
+        return np.asarray(rows) & self.frame[name].isna().to_numpy()
+
+    def refuse_unread(self) -> None:
+        """Refuse words in place of a figure, if their row is still needed."""
+        problems = [
+            cells.problem(
+                self.frame[ROW][(self.frame[PART] == part) & self.frame[cells.name].isna()]
+            )
+            for part, plan in enumerate(self.plans)
+            for cells in plan.unread
+        ]
+        if any(problems) and not self.request.register:
+            raise InputError(*[*filter(None, problems)][:10])
 
     def sorted(self) -> "Reading":
         """The rows in the order of their keys, which must not repeat."""
@@ -117,19 +176,29 @@ class Reading:
 
     def _mend(self, twins: np.ndarray) -> str:
         """Point to a column of words that tells repeated rows apart, if there is one."""
-        plan = self.plans[self.frame[PART][twins].iloc[0]]
-        rows = plan.sheet.take(np.isin(plan.sheet.rows, self.frame[ROW][twins][:50])).cells()
-        for at, heading in enumerate(plan.sheet.headings):
-            cells = list(dict.fromkeys(row[at] for row in rows))
-            if heading and len(cells) > 1 and at not in (*plan.places.values(), *plan.across):
+        for heading, cells in self._differing(twins).items():
+            if heading:
                 return (
                     f"The rows differ in {heading} ({listed(cells)}). Add them up, or choose: "
                     f'where = {{ "{heading}" = "{cells[0]}" }}.'
                 )
         return "Keep one row, or add them up."
 
+    def _differing(self, twins: np.ndarray, *, keys: bool = False) -> dict[str, list[str]]:
+        """The columns that were not read, or the places too, in which some rows differ."""
+        plan = self.plans[self.frame[PART][twins].iloc[0]]
+        rows = plan.sheet.take(np.isin(plan.sheet.rows, self.frame[ROW][twins][:50])).cells()
+        read = {at for name, at in plan.places.items() if not (keys and name in ("area", "zone"))}
+        columns = {
+            heading: list(dict.fromkeys(row[at] for row in rows))
+            for at, heading in enumerate(plan.sheet.headings)
+            if at not in read and at not in plan.across
+        }
+        return {heading: cells for heading, cells in columns.items() if len(cells) > 1}
+
     def tidy(self) -> pd.DataFrame:
         """Plain columns: keys, then values, then the rest."""
+        self.refuse_unread()
         names = [name for name in self.request.names if name in self.frame]
         names += [name for name in self.frame.columns if name not in (*names, ROW, PART)]
         columns = {name: self.frame[name].array for name in names}
@@ -171,7 +240,9 @@ def read(
     if any(plan.found != plans[0].found for plan in plans):
         raise InputError(f"{source}: its tables do not all state their place, year, sex or age.")
     keys = [name for name in request.keys if name in plans[0].found]
-    reading = Reading(source, request, plans, _stacked(frames, keys))
+    reading = _known_ages(Reading(source, request, plans, _stacked(frames, keys)))
+    if reading.frame.empty:
+        raise InputError(f"{reading.place}: there are no rows with figures under the headings.")
     if (
         source.year is not None
         and "year" in keys
@@ -193,9 +264,25 @@ def _stacked(frames: list[pd.DataFrame], keys: Sequence[str]) -> pd.DataFrame:
         frame = frame[frame["age"] != LEFT_OUT].copy()
         frame["age"] = frame["age"].cat.remove_categories(LEFT_OUT)
     for key in keys:
-        order = (lambda label: (age_range(label)[0], label)) if key == "age" else None
+        order = _youngest if key == "age" else None
         frame[key] = frame[key].cat.reorder_categories(sorted(frame[key].cat.categories, key=order))
     return frame
+
+
+def _youngest(label: str) -> tuple[int, str]:
+    return OLDEST + 1 if label == UNKNOWN_AGE else age_range(label)[0], label
+
+
+def _known_ages(reading: Reading) -> Reading:
+    """Leave out those of unknown age, and say how many they are."""
+    if "age" not in reading.keys or UNKNOWN_AGE not in reading.frame["age"].cat.categories:
+        return reading
+    unknown = reading.frame["age"] == UNKNOWN_AGE
+    if (counted := unknown & (reading.frame[reading.values] > 0).any(axis=1)).any():
+        most = reading.frame[reading.values][counted].max(axis=None)
+        warn(f"{reading.at(counted)}: left out those of unknown age, up to {most:,.0f} in a row.")
+    reading = reading.keep(~unknown)
+    return reading.assign(age=reading.frame["age"].cat.remove_categories(UNKNOWN_AGE))
 
 
 def _chosen(reading: Reading) -> Reading:

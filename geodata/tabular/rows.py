@@ -7,12 +7,14 @@ import numpy as np
 
 from geodata.errors import InputError, listed, warn
 from geodata.source import Source
-from geodata.tabular.columns import Plan
-from geodata.tabular.figures import MARK, THOUSANDS, is_number
-from geodata.tabular.headings import candidates, squeezed
+from geodata.tabular.figures import THOUSANDS, figures_of, is_number
+from geodata.tabular.headings import TOTAL, candidates, squeezed
 from geodata.tabular.labels import GSS_CODE
 from geodata.tabular.layouts import USUAL_ROWS
+from geodata.tabular.places import rounding
+from geodata.tabular.plan import Plan
 from geodata.tabular.sheet import (
+    COUNTS,
     DIMENSIONS,
     PLACES,
     Request,
@@ -22,8 +24,10 @@ from geodata.tabular.sheet import (
     row_list,
 )
 
-_TOTAL = re.compile(
-    r"(?i)(grand |sub-?|column |row )?totals?:?|.+ total|all (areas|zones|sites|authorities|years)"
+_UNIT = re.compile(
+    r"(?i)^[(\[].*[)\]]$|%|£|000|\b(persons?|people|numbers?|no|counts?|thousands?|millions?|units?|dwellings|homes"
+    r"|households|moves|jobs|years?|ha|hectares|k?m|metres|degrees"
+    r"|min(ute)?s|per|rate|share|integer|numeric|value)\b"
 )
 _MARKED = re.compile(r"(?i)(sources?|(foot)?notes?|metadata)\b|[©#*`]|\(?\d[.)] ")
 _SENTENCE = re.compile(r"(\S+\s+){4}")
@@ -37,7 +41,7 @@ def data_rows(plan: Plan, request: Request, source: Source) -> Sheet:
     sheet = _filtered(sheet, plan, request, source)
     if not len(sheet) and not source.where:
         raise InputError(f"{sheet.place}: there are no rows under the headings.")
-    return _without_total_rows(sheet, keys) if len(sheet) > 1 else sheet
+    return _without_total_rows(sheet, plan, request, source) if len(sheet) > 1 else sheet
 
 
 def _without_notes(sheet: Sheet, keys: list[int], values: list[int]) -> Sheet:
@@ -87,7 +91,7 @@ def _without_units(sheet: Sheet, keys: list[int], values: list[int]) -> Sheet:
     if len(sheet) < 2 or not values:
         return sheet
     row = sheet.cells(0, 1)[0]
-    worded = any(not matching(sheet.columns[at][:1], MARK)[0] for at in values)
+    worded = any(_UNIT.search(row[at]) for at in values)
     unlabelled = not any(re.search(r"\w", row[at]) for at in keys)
     if not (worded or unlabelled) or any(re.search(r"\d", re.sub("000", "", cell)) for cell in row):
         return sheet
@@ -116,14 +120,11 @@ def _filtered(sheet: Sheet, plan: Plan, request: Request, source: Source) -> She
                 f"{sheet.place}: where names the column {key!r}, but the headings are "
                 f"{listed(filter(None, sheet.headings), 12)}."
             )
-        texts, codes = sheet.distinct(found[0])
-        options = {
-            str(v).strip().casefold() for v in (wanted if isinstance(wanted, list) else [wanted])
-        }
-        hits = np.array([text.casefold() in options for text in texts], bool)
+        hits = sheet.rows_with(found[0], wanted)
         if not hits.any():
+            texts = sheet.distinct(found[0])[0]
             raise InputError(f"{sheet.place}: no row has {key} = {wanted!r}, only {listed(texts)}.")
-        sheet = sheet.take(hits[codes])
+        sheet = sheet.take(hits)
         chosen.add(found[0])
     for at, heading in enumerate(sheet.headings):
         name = squeezed(heading)
@@ -139,21 +140,45 @@ def _filtered(sheet: Sheet, plan: Plan, request: Request, source: Source) -> She
     return sheet
 
 
-def _without_total_rows(sheet: Sheet, keys: dict[str, int]) -> Sheet:
+def _without_total_rows(sheet: Sheet, plan: Plan, request: Request, source: Source) -> Sheet:
     """Drop rows labelled as the total of the places, sites or years above or below them."""
+    keys = {name: at for name, at in plan.places.items() if name in request.keys}
     total = np.zeros(len(sheet), bool)
-    for name in (*PLACES, "year", "type"):
+    for name in (*PLACES, "site", "year", "type"):
         if name in keys:
             texts, codes = sheet.distinct(keys[name])
-            hits = np.array([bool(_TOTAL.fullmatch(text)) for text in texts])
+            hits = np.array([bool(TOTAL.fullmatch(text)) for text in texts])
             if hits.any() and not hits.all():
                 total |= hits[codes]
     last = sheet.cells(len(sheet) - 1)[0]
-    first = next((at for at, cell in enumerate(last) if cell), 0)
-    if _TOTAL.fullmatch(last[first]) and (
-        first == keys.get("site") or not all(last[at] for at in keys.values())
-    ):
+    labelled = any(map(TOTAL.fullmatch, last[: None if request.register else 3]))
+    if labelled and (request.register or not all(last[at] for at in keys.values())):
         total[-1] = True
-    if total.any():
+    if total.any() and request.register and "easting" in plan.places:
+        # A row with a place is a site, even if it is called "Former Total".
+        east, _ = figures_of(sheet, plan.places["easting"], ".")
+        total &= np.isnan(east) | np.isclose(east, np.nansum(east[~total]))
+    if total.any() and not total.all():
         warn(f"{sheet.place}: left out the totals in {row_list(sheet.rows[total])}.")
-    return sheet.take(~total)
+        counts = (*COUNTS, *request.ranges)
+        columns = [at for name, at in plan.places.items() if name in counts]
+        columns += [at for at, parts in plan.across.items() if parts.words in counts]
+        for at in columns[:1] + columns[1:][-1:]:
+            _hold_to_totals(sheet, at, total, source.decimal or ".")
+    return sheet.take(~total) if not total.all() else sheet
+
+
+def _hold_to_totals(sheet: Sheet, at: int, total: np.ndarray, decimal: str) -> None:
+    """Warn if the other rows do not add up to the totals: to one, or to each tier of them."""
+    figures, unread = figures_of(sheet, at, decimal)
+    given, added = figures[total], np.nansum(figures[~total])
+    if np.isnan(given).all() or unread[total].any():
+        return
+    tiers = np.nansum(given) / np.arange(1, 5)
+    slack = 0.001 * abs(added) + rounding(figures[~np.isnan(figures)]) * np.sqrt(len(sheet)) / 2
+    if not (np.abs(np.r_[given, tiers] - added) <= slack).any():
+        warn(
+            f"{sheet.place}, {row_list(sheet.rows[total])}: under {sheet.headings[at]!r}, the "
+            f"total is given as {np.nansum(given):,.0f}, and the other rows add up to {added:,.0f}. "
+            "The rows were used: check that none is missing."
+        )

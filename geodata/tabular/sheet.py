@@ -15,6 +15,8 @@ from geodata.errors import InputError, listed
 
 DIMENSIONS = ("year", "sex", "age")
 PLACES = ("area", "zone", "origin", "destination")
+COUNTS = ("population", "households", "dwellings", "flow", "births", "deaths")
+"""The values that add up, and so can be held to a printed total."""
 _INVISIBLE = {0xA0: " ", 0x202F: " ", 0: None, 0x200B: None, 0xFEFF: None}
 
 
@@ -28,6 +30,10 @@ class Request:
     rest: bool = False
     ranges: tuple[str, ...] = ()
     """Values that may be written as a range, of which the lower end is taken."""
+    needs: tuple[tuple[str, ...], ...] = ()
+    """Groups of optional names, of each of which the table must have one."""
+    register: bool = False
+    """Whether each row stands alone, so that a bad cell costs only its row."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -49,6 +55,8 @@ class Sheet:
     """How many fields each row of a ragged text file has."""
     headings: list[str] = field(default_factory=list)
     titles: list[str] = field(default_factory=list)
+    coverage: str = ""
+    """The place that the cover of a workbook says that it is all about."""
     _distinct: dict[int, tuple[list[str], np.ndarray]] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
@@ -77,6 +85,13 @@ class Sheet:
             texts = [clean(text) for text in as_text(encoded.dictionary).to_pylist()]
             self._distinct[at] = texts, encoded.indices.to_numpy()
         return self._distinct[at]
+
+    def rows_with(self, at: int, wanted: object) -> np.ndarray:
+        """Which rows of a column hold a value, or any of a list, in any letter case."""
+        texts, codes = self.distinct(at)
+        options = wanted if isinstance(wanted, list) else [wanted]
+        folded = {str(option).strip().casefold() for option in options}
+        return np.array([text.casefold() in folded for text in texts], bool)[codes]
 
     def error(self, rows: np.ndarray, cause: str) -> InputError:
         """A refusal of the rows in a mask."""

@@ -10,33 +10,38 @@ import pyarrow as pa
 from geodata.crs import parse_crs
 from geodata.errors import InputError, listed, located, warn
 from geodata.source import Source, SourceLike, as_source
-from geodata.tabular.headings import candidates, squeezed
+from geodata.tabular.figures import loose_number
+from geodata.tabular.headings import axis_pairs, candidates, squeezed
 from geodata.tabular.labels import parse_year
 from geodata.tabular.melt import ROW
+from geodata.tabular.points import DEGREES, NATIONAL_GRID, Points, moved, on_grid, on_land, strays
 from geodata.tabular.reading import Reading, read
 from geodata.tabular.sheet import Request, Sheet, note
 from geodata.vector_formats import is_map_file
 
-NATIONAL_GRID = "EPSG:27700"
-_DWELLINGS = ("dwellings", "minimum_dwellings", "dwellings_from")
-_VALUES = ("easting", "northing", *_DWELLINGS, "hectares", "density")
+_DWELLINGS = ("dwellings", "minimum_dwellings", "dwellings_from", "dwellings_to")
+_KEYS = ("site", "point", "start", "end")
+_VALUES = ("easting", "northing", "hectares", "density", *_DWELLINGS)
 _REQUEST = Request(
-    keys=("site", "point", "start", "end"),
+    keys=_KEYS,
     values=_VALUES,
-    optional=("point", "start", "end", *_VALUES),
+    optional=(*_KEYS, *_VALUES),
     rest=True,
     ranges=_DWELLINGS,
+    needs=(_DWELLINGS, ("easting", "point"), ("northing", "point")),
+    register=True,
 )
+_POINT = r"(?i)^(?:srid=\d+;)?point ?\( ?(-?\d+\.?\d*)[ ,]+(-?\d+\.?\d*) ?\)$"
 
 
 def read_sites(source: SourceLike, *, outlines: bool = False) -> pd.DataFrame:
     """Sites as `site, easting, northing, dwellings` and any other columns.
 
     Coordinates come back on the British National Grid, or in the source's `crs` if that is a
-    projected one. Where dwellings are a range, the lower figure is taken. Sites that have no
-    figure are left out, with a warning. A site in a map file lies at a point within its shape.
-    With `outlines`, the column `outline` holds each site's polygon, in the system of the points,
-    or None for a site that has none.
+    projected one. Where dwellings are a range, the lower figure is taken. A site with no usable
+    figure, place or year is left out, with a warning. A site in a map file lies at a point within
+    its shape. With `outlines`, the column `outline` holds each site's polygon, in the system of
+    the points, or None for a site that has none.
     """
     source = as_source(source)
     sheets, shapes = None, None
@@ -44,28 +49,19 @@ def read_sites(source: SourceLike, *, outlines: bool = False) -> pd.DataFrame:
         sheet, shapes = _features(source)
         sheets = [sheet]
         source = source.model_copy(update={"crs": own_crs(source)})
-    reading = read(source, _REQUEST, gaps=["point", "start", "end"], sheets=sheets)
-    reading.need_any(*_DWELLINGS)
-    frame = reading.frame
-    given = [name for name in _DWELLINGS if name in frame]
-    frame["dwellings"] = frame[given].bfill(axis=1).iloc[:, 0]
-    if (blank := frame["dwellings"].isna()).all():
-        reading.refuse_gaps("dwellings")
-    if blank.any():
-        names = listed(frame["site"][blank], 4)
-        warn(f"{reading.at(blank)}: left out the sites with no dwelling figure: {names}.")
-    reading = reading.keep(~blank.to_numpy())
-    reading.refuse_negative("dwellings")
+    reading = read(source, _REQUEST, gaps=_KEYS, sheets=sheets)
+    _name(reading)
+    reading = _with_years(_with_points(_once(_with_dwellings(reading))))
     _say_ended(reading)
+    for name in {"hectares", "density"} & set(reading.values):
+        if (odd := reading.unread(name)).any():
+            warn(f"{reading.at(odd)}: {_named(reading, odd)} have no usable figure for {name}.")
     table = reading.tidy()
-    table["easting"], table["northing"] = _on_grid(reading, *_coordinates(reading, table))
-    table["site"] = _told_apart(reading, table)
-    for name in ("start", "end"):
-        if name in table:
-            table[name] = _years(reading, table[name])
+    table["site"] = _told_apart(reading, table["site"])
     if outlines:
         table["outline"] = None if shapes is None else shapes[reading.frame[ROW].to_numpy() - 1]
     first = ["site", "easting", "northing", "dwellings"]
+    table = table.rename(columns={"dwellings_to": reading.heading("dwellings_to")})
     return table[first + [name for name in table if name not in (*first, *_DWELLINGS, "point")]]
 
 
@@ -95,13 +91,65 @@ def _features(source: Source) -> tuple[Sheet, np.ndarray]:
     return Sheet(str(source), source.file.name, columns, rows, headings=list(table)), polygons
 
 
-def _years(reading: Reading, texts: pd.Series) -> pd.Series:
-    years = texts.map({text: parse_year(text) for text in texts.unique()}).astype(float)
-    if (bad := years.isna() & (texts != "")).any():
-        raise InputError(
-            f"{reading.at(bad)}: {texts[bad].iloc[0]!r} under {texts.name} is not a year."
+def _name(reading: Reading) -> None:
+    """Call a site that has no name by its row."""
+    frame = reading.frame
+    names = frame["site"].astype(str) if "site" in frame else pd.Series("", frame.index)
+    if (blank := names == "").any():
+        warn(f"{reading.at(blank)}: these sites have no name, so each is called by its row.")
+    frame["site"] = names.where(~blank, "row " + frame[ROW].astype(str))
+
+
+def _named(reading: Reading, rows: np.ndarray) -> str:
+    """Some sites for a message, with their homes."""
+    sites = reading.frame[rows]
+    homes = sites["dwellings"].sum(min_count=1)
+    return listed(sites["site"], 30) + ("" if np.isnan(homes) else f" ({homes:,.0f} homes)")
+
+
+def _without(reading: Reading, lost: np.ndarray, why: str, mend: str) -> Reading:
+    """Leave some sites out, and say which. If that is all of them, the file is at fault."""
+    if lost.all():
+        raise InputError(f"{reading.at(lost)}: there are only sites {why}. {mend}")
+    if lost.any():
+        warn(f"{reading.at(lost)}: left out the sites {why}: {_named(reading, lost)}. {mend}")
+    return reading.keep(~lost)
+
+
+def _with_dwellings(reading: Reading) -> Reading:
+    frame = reading.frame
+    given = [name for name in _DWELLINGS if name in frame]
+    if (upper := frame[given].notna().idxmax(axis=1) == "dwellings_to").any():
+        upper &= frame["dwellings_to"].notna()
+    frame["dwellings"] = frame[given].bfill(axis=1).iloc[:, 0]
+    if upper.any():
+        warn(
+            f"{reading.at(upper)}: took the upper end of the range, as no lower one is given, "
+            f"for {_named(reading, upper.to_numpy())}."
         )
-    return years
+    blank = frame["dwellings"].isna().to_numpy()
+    reading = _without(reading, blank, "with no dwelling figure", "Write each as a number alone.")
+    losses = (reading.frame["dwellings"] < 0).to_numpy()
+    return _without(reading, losses, "that lose homes", "Take losses off a trajectory.")
+
+
+def _once(reading: Reading) -> Reading:
+    twins = reading.frame.drop(columns=ROW).duplicated().to_numpy()
+    return _without(reading, twins, "that repeat an earlier row", "If they differ, rename them.")
+
+
+def _with_years(reading: Reading) -> Reading:
+    for name in ("start", "end"):
+        if name in reading.frame:
+            texts = reading.frame[name].astype(str)
+            years = texts.map({text: parse_year(text) for text in texts.unique()}).astype(float)
+            reading = reading.assign(**{name: years})
+            odd = (years.isna() & (texts != "")).to_numpy()
+            example = texts[odd].iloc[0] if odd.any() else ""
+            reading = _without(
+                reading, odd, f"whose {name} is not a year", f"Write {example!r} like 2030."
+            )
+    return reading
 
 
 def _say_ended(reading: Reading) -> None:
@@ -116,54 +164,70 @@ def _say_ended(reading: Reading) -> None:
             )
 
 
-def _coordinates(reading: Reading, table: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    if "point" in table and "easting" not in table:
-        pair = table["point"].str.extract(r"(?i)^point ?\( ?(-?\d+\.?\d*) (-?\d+\.?\d*) ?\)$")
-        x, y = pair.astype(float).to_numpy().T
-    else:
-        reading.need_any("easting")
-        reading.need_any("northing")
-        x, y = table["easting"].to_numpy(), table["northing"].to_numpy()
-    if (lost := np.isnan(x + y) | ((x == 0) & (y == 0))).any():
-        raise InputError(
-            f"{reading.at(lost)}: {listed(table['site'][lost])} has no coordinates. Add them."
-        )
-    return x, y
+def _coordinates(reading: Reading) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Each pair of columns that may place the sites, the likeliest first."""
+    frame = reading.frame
+    pairs = [frame[["easting", "northing"]]] if {"easting", "northing"} <= set(frame) else []
+    if not reading.source.columns.keys() & {"easting", "northing"}:
+        others = [name for name in frame if name not in _VALUES]
+        for places in axis_pairs(others):
+            pairs.append(frame[[others[at] for at in places]].map(lambda v: loose_number(str(v))))
+    if "point" in frame:
+        pairs.append(frame["point"].astype(str).str.extract(_POINT))
+    return [tuple(pair.to_numpy(float).T) for pair in pairs]
 
 
-def _in_uk(longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
-    return (longitude > -9) & (longitude < 2.5) & (latitude > 49) & (latitude < 61.5)
-
-
-def _mirrored(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """Grid references over 100 km from the other sites, but within 30 km if turned round."""
-    east, north = np.median(x), np.median(y)
-    return (np.hypot(x - east, y - north) > 100_000) & (np.hypot(y - east, x - north) < 30_000)
-
-
-def _on_grid(reading: Reading, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Coordinates in metres. Registers mix grid references with degrees, in either order."""
-    told = _told_crs(reading.source)
+def _with_points(reading: Reading) -> Reading:
+    """Coordinates in metres. A site that cannot be where it is said to be is left out."""
+    told, pairs = _told_crs(reading.source), _coordinates(reading)
     headed_degrees = bool(re.match("(?i)l[on]", reading.heading("easting")))
+    x, y = pairs[0]
+    absent = np.all([np.isnan(x + y) | ((x == 0) & (y == 0)) for x, y in pairs], axis=0)
     if told and told.is_projected:
-        degrees = np.full(len(x), headed_degrees)
-        return _projected(reading, x, y, degrees, "EPSG:4326", told)
-    swapped = _in_uk(y, x) | ((x > 700_000) & (x < 1_300_000) & (y < 700_000)) | _mirrored(x, y)
-    if swapped.any():
-        warn(f"{reading.at(swapped)}: the two coordinates were swapped, so were put back.")
-        x, y = np.where(swapped, y, x), np.where(swapped, x, y)
-    degrees = _in_uk(x, y)
-    small = (np.abs(x) <= 180) & (np.abs(y) <= 180)
-    in_metres = reading.heading("easting").lower() == "easting" and not degrees.any() and not told
-    if (abroad := small & ~degrees).any() and not in_metres:
-        raise InputError(
-            f"{reading.at(abroad)}: ({x[abroad][0]:g}, {y[abroad][0]:g}) is not in the UK. Mend "
-            "it, or for another country set crs to the projected system that the study uses."
+        with located(reading.source):
+            east, north = moved(x, y, DEGREES, told) if headed_degrees else (x, y)
+    else:
+        own = reading.heading("easting") == "easting" and not told
+        with located(reading.source):
+            points = on_grid(pairs, told or DEGREES, trusted=own)
+        _say_how(reading, points, own=own, expected=bool(headed_degrees or told))
+        east, north = points.x, points.y
+    off = np.isnan(east + north)[~absent]
+    reading = reading.assign(easting=east, northing=north)
+    reading = _without(reading, absent, "with no coordinates", "Add them.")
+    if off.any():
+        x, y = (np.nan_to_num(axis[~absent][off][0]) for axis in (x, y))
+        mend = (
+            f"({x:.9g}, {y:.9g}) is not in the UK. Mend it, or for another system or country set "
+            "crs to the projected system that the study uses."
         )
-    if degrees.any():
-        say = note if headed_degrees or told else warn
-        say(f"{reading.place}: turned longitude and latitude into British National Grid.")
-    return _projected(reading, x, y, degrees, told or "EPSG:4326", NATIONAL_GRID)
+        reading = _without(reading, off, "that are off the map", mend)
+    if (far := strays(*reading.frame[["easting", "northing"]].to_numpy().T)).any():
+        warn(f"{reading.at(far)}: far from the other sites lie {_named(reading, far)}. Check them.")
+    return reading
+
+
+def _say_how(reading: Reading, points: Points, *, own: bool, expected: bool) -> None:
+    placed = np.isfinite(points.x)
+    if (swapped := placed & points.swapped).any():
+        warn(
+            f"{reading.at(swapped)}: the two coordinates were swapped, so were put back, for "
+            f"{_named(reading, swapped)}."
+        )
+    if (spare := placed & (points.pair > 0)).any():
+        warn(f"{reading.at(spare)}: placed {_named(reading, spare)} by their other coordinates.")
+    for system in sorted(set(points.system[placed]) - {NATIONAL_GRID}):
+        what = "longitude and latitude" if system == DEGREES else f"what seems to be {system}"
+        say = note if expected and system == DEGREES else warn
+        say(f"{reading.place}: turned {what} into British National Grid.")
+    # Northern Ireland lies outside the coast that is known, and is given in degrees.
+    irish = (points.system == DEGREES) & (points.x < 195_000) & (abs(points.y - 540_000) < 90_000)
+    if (wet := placed & ~irish & ~on_land(points.x, points.y)).any():
+        turned = on_land(points.y, points.x)[wet].all()
+        # Our own columns, all in the sea, are those of an invented place.
+        say = note if own and wet[placed].all() and not turned else warn
+        mend = "The coordinates may be swapped" if turned else "Check the coordinates"
+        say(f"{reading.at(wet)}: {_named(reading, wet)} lie in the sea. {mend}, or set crs.")
 
 
 def _told_crs(source: Source) -> Any:
@@ -171,26 +235,8 @@ def _told_crs(source: Source) -> Any:
         return source.crs and parse_crs(source.crs)
 
 
-def _projected(
-    reading: Reading, x: np.ndarray, y: np.ndarray, rows: np.ndarray, old: object, new: object
-) -> tuple[np.ndarray, np.ndarray]:
-    if not rows.any():
-        return x, y
-    from pyproj import Transformer
-
-    x, y = x.copy(), y.copy()
-    moved = Transformer.from_crs(old, new, always_xy=True).transform(list(x[rows]), list(y[rows]))
-    x[rows], y[rows] = np.round(moved, 1)
-    if (lost := ~np.isfinite(x + y)).any():
-        raise InputError(f"{reading.at(lost)}: these are not a longitude and a latitude.")
-    return x, y
-
-
-def _told_apart(reading: Reading, table: pd.DataFrame) -> pd.Series:
+def _told_apart(reading: Reading, names: pd.Series) -> pd.Series:
     """Site names, with the row added to any that several sites share."""
-    if (twins := table.duplicated(keep=False)).any():
-        raise InputError(f"{reading.at(twins)}: the same site is listed more than once. Keep one.")
-    names = table["site"]
     shared = names.duplicated(keep=False)
     if not shared.any():
         return names

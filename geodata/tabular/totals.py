@@ -1,25 +1,16 @@
 """Dropping rows that add up others: all ages, persons, regions and countries."""
 
-import re
-from collections.abc import Sequence
-from itertools import combinations, pairwise
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from geodata.ages import OLDEST, age_range
 from geodata.errors import InputError, listed, warn
-from geodata.tabular.headings import squeezed
-from geodata.tabular.labels import GSS_CODE
 from geodata.tabular.melt import ROW
-from geodata.tabular.nesting import larger_codes
+from geodata.tabular.places import without_larger
 from geodata.tabular.sheet import PLACES, note, row_list
-
-_UNIONS = {"unitedkingdom", "uk", "greatbritain", "englandandwales", "englandwales"}
-_COUNTRIES = {"england", "wales", "scotland", "northernireland"}
-_REGION = re.compile(
-    "(north|south)(east|west)|(east|west)midlands|east(ofengland)?|london|yorkshire(and)?(the)?humber"
-)
 
 
 def group_numbers(frame: pd.DataFrame, keys: Sequence[str]) -> np.ndarray:
@@ -45,25 +36,34 @@ def _present(frame: pd.DataFrame, key: str) -> list[str]:
 
 
 def without_totals(
-    frame: pd.DataFrame, keys: Sequence[str], count: str | None, place: str
+    frame: pd.DataFrame, headings: Mapping[str, str], count: str | None, place: str
 ) -> pd.DataFrame:
-    """Drop each total whose parts are there. If a column is a `count`, check that they add up."""
+    """Drop each total whose parts are there. If a column is a `count`, check that they add up.
+
+    `headings` has the file's own heading for each key.
+    """
+    keys = list(headings)
     if "age" in keys:
         frame = _finest_ages(frame, keys, count, place)
     if "sex" in keys and {"all", "female", "male"} <= set(_present(frame, "sex")):
         groups = _groups(frame, keys, "sex", "age")
-        both = np.all([np.bincount(groups, frame["sex"] == sex) for sex in ("female", "male")], 0)
+        sexes = [(frame["sex"] == sex).to_numpy() for sex in ("female", "male")]
+        both = np.all([np.bincount(groups, rows) for rows in sexes], axis=0)
+        if count is not None and (filled := frame[count].notna().to_numpy()).sum() < len(frame):
+            # Persons stand where the sexes are listed, but have no figures.
+            parts = sexes[0] | sexes[1]
+            blank = np.bincount(groups, filled & parts) < np.minimum(np.bincount(groups, filled), 1)
+            if (unsplit := parts & blank[groups]).any():
+                warn(f"{place}, {row_list(frame[ROW][unsplit])}: no figures by sex; took persons.")
+                frame, groups, both = frame[~unsplit], groups[~unsplit], both & ~blank
         persons = (frame["sex"] == "all").to_numpy() & both[groups]
         _check_sums(frame, groups, persons, ~persons, count, place)
         note(f"{place}: left out persons, as females and males are given.")
         frame = frame[~persons]
     for key in PLACES:
         if key in keys and not (key == "area" and "zone" in keys):
-            names = _present(frame, key)
-            larger = larger_codes(names) or _larger_names(frame, key, names, count, place)
-            if larger:
-                warn(f"{place}: left out {listed(larger, 4)}, which other rows are part of.")
-                frame = frame[~frame[key].isin(larger)]
+            by_place = count if key in ("area", "zone") else None
+            frame = without_larger(frame, key, by_place, place, headings[key])
     return frame
 
 
@@ -74,15 +74,17 @@ def _finest_ages(
         return frame
     labels = list(frame["age"].cat.categories)
     groups, codes = _groups(frame, keys, "age"), frame["age"].cat.codes.to_numpy()
-    has = np.zeros((groups.max() + 1, len(labels)), bool)
-    has[groups, codes] = True
-    patterns = pd.factorize(np.array([row.tobytes() for row in np.packbits(has, axis=1)], object))[
-        0
-    ]
+    # For each group and age: 0 if it has no row, 1 if the row is blank, and 2 if it has a figure.
+    has = np.zeros((groups.max() + 1, len(labels)), np.int8)
+    has[groups, codes] = 2 if count is None else 1 + frame[count].notna().to_numpy()
+    patterns = pd.factorize(np.array([row.tobytes() for row in has], object))[0]
     kept = np.zeros((patterns.max() + 1, len(labels)), bool)
     for pattern, group in enumerate(np.unique(patterns, return_index=True)[1]):
         given = [label for label, there in zip(labels, has[group], strict=True) if there]
-        finest = _finest(given)
+        filled = [label for label, there in zip(labels, has[group], strict=True) if there > 1]
+        finest = _finest(filled) if filled else None
+        if not finest or not _covers(finest, given):
+            finest = _finest(given)
         if finest is None:
             raise InputError(
                 f"{place}, {row_list(frame[ROW][groups == group])}: the ages {listed(given, 12)} "
@@ -107,6 +109,15 @@ def _spans(labels: Sequence[str]) -> dict[str, tuple[int, int]]:
 def _overlap(spans: dict[str, tuple[int, int]]) -> bool:
     ordered = sorted(spans.values())
     return any(later[0] < earlier[1] for earlier, later in pairwise(ordered))
+
+
+def _covers(bands: list[str], labels: list[str]) -> bool:
+    """Whether some bands leave out none of the ages of some labels."""
+    ages = [
+        {age for span in _spans(each).values() for age in range(*span)}
+        for each in (bands, [label for label in labels if label != "0+"])
+    ]
+    return bands != ["0+"] and ages[0] >= ages[1]
 
 
 def _finest(labels: list[str]) -> list[str] | None:
@@ -141,6 +152,8 @@ def _check_sums(
     if count is None:
         return
     values = frame[count].to_numpy()
+    if not len(values):
+        return
     given, added = (np.bincount(groups, np.where(rows, values, 0)) for rows in (totals, parts))
     unit = next((unit for unit in (1000, 100, 10) if not np.any(values[parts] % unit > 0)), 1)
     slack = 0.005 * given + unit * np.sqrt(np.bincount(groups)) * 1.5
@@ -151,30 +164,3 @@ def _check_sums(
             f"{place}, {row_list(frame[ROW][wrong])}: a total of {given[first]:,.0f} has parts "
             f"that add up to {added[first]:,.0f}. The parts were used: check that none is missing."
         )
-
-
-def _larger_names(
-    frame: pd.DataFrame, key: str, names: list[str], count: str | None, place: str
-) -> list[str]:
-    """Without codes, a name is taken for a total only if the figures bear it out."""
-    if count is None or len(names) < 2 or all(map(GSS_CODE.fullmatch, names)):
-        return []
-    sums = frame.groupby(key, observed=True)[count].sum()
-    unions = [name for name in names if squeezed(name) in _UNIONS]
-    countries = [name for name in names if squeezed(name) in _COUNTRIES]
-    regions = [name for name in names if _REGION.fullmatch(squeezed(name))]
-    local = sums.drop(unions + countries + regions)
-    if local.empty:
-        local, regions = sums[regions], []
-    if local.empty:
-        return unions if countries else []
-    larger = list(unions)
-    for tier in (countries, regions):
-        subsets = (list(s) for size in range(len(tier), 0, -1) for s in combinations(tier, size))
-        equal = (s for s in subsets if np.isclose(sums[s].sum(), local.sum(), rtol=0.002))
-        larger += next(equal, [])
-    if len(local) > 4 and np.isclose(2 * local.max(), local.sum(), rtol=1e-5) and local.max() > 999:
-        larger.append(local.idxmax())
-    if "england" in map(squeezed, set(countries) - set(larger)):
-        warn(f"{place}: kept England beside other areas. If they are part of it, remove its rows.")
-    return larger

@@ -34,14 +34,23 @@ def read_workbook(data: bytes, place: str, wanted: str | None) -> list[Sheet]:
                 f"{place}: has no sheet {wanted!r}, only {listed(book.sheet_names, 20)}."
             )
         limits.check(place, len(names), limits.SHEETS, "sheets")
-        return [_sheet(book.get_sheet_by_name(name), place) for name in names]
+        coverage = _coverage(book)
+        return [_sheet(book.get_sheet_by_name(name), place, coverage) for name in names]
     except (CalamineError, expat.ExpatError) as error:
         raise InputError(
             f"{place}: the workbook is damaged or has a password ({error}). Save it again."
         ) from None
 
 
-def _sheet(sheet: Any, place: str) -> Sheet:
+def _coverage(book: Any) -> str:
+    """The one country that a cover sheet names, as the national projections' do."""
+    covers = [name for name in book.sheet_names[:1] if "cover" in name.lower()]
+    rows = (row for name in covers for row in book.get_sheet_by_name(name).to_python()[:20])
+    found = (re.fullmatch(r"Coverage: *(\S.*)", str(cell).strip()) for row in rows for cell in row)
+    return next((match[1] for match in found if match), "")
+
+
+def _sheet(sheet: Any, place: str, coverage: str) -> Sheet:
     rows = [[_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
     for (top, left), (bottom, _) in getattr(sheet, "merged_cell_ranges", None) or []:
         # A label merged down several rows belongs to each. A figure does not: it would count twice.
@@ -50,7 +59,9 @@ def _sheet(sheet: Any, place: str) -> Sheet:
             for row in rows[top + 1 : bottom + 1]:
                 row[left] = label
     place = f"{place}, sheet {sheet.name!r}"
-    return Sheet(place, sheet.name, to_columns(rows), np.arange(1, len(rows) + 1))
+    return Sheet(
+        place, sheet.name, to_columns(rows), np.arange(1, len(rows) + 1), coverage=coverage
+    )
 
 
 def _text(cell: object) -> str:

@@ -76,12 +76,9 @@ def read(
         table_format(out)
         refuse_overwrite(out, [file])
     with explaining() as account:
-        if kind is Kind.population:
-            table = readers.read_population(source, partial=True)
-        else:
-            table = (read_lookup if kind is Kind.lookup else getattr(readers, f"read_{kind}"))(
-                source
-            )
+        reader = read_lookup if kind is Kind.lookup else getattr(readers, f"read_{kind}")
+        counts = kind in (Kind.population, Kind.dwellings, Kind.households)
+        table = reader(source, partial=True) if counts else reader(source)
     if not table.columns.str.lower().has_duplicates:
         table = table.rename(columns=str.lower)
     if out is None:
@@ -123,7 +120,9 @@ def _summary(table: "pd.DataFrame", kind: Kind) -> str:
         first, last = table["year"].min(), table["year"].max()
         parts.append(f"years: {first} to {last}" if first < last else f"year: {first}")
         table, when = table[table["year"] == last], f" in {last}"
-    value = {Kind.flows: "flow", Kind.sites: "dwellings"}.get(kind, kind.value)
+    value = {Kind.flows: "flow", Kind.sites: "dwellings", Kind.components: "births"}.get(
+        kind, kind.value
+    )
     if value in table and "variant" not in table:
         parts.append(f"total {value}{when}: {table[value].sum():,.0f}")
     return f"Read {'; '.join(parts)}."

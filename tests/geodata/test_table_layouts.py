@@ -367,14 +367,9 @@ def test_sites_from_the_national_planning_data(read):
 
 def test_sites_abroad_need_a_projected_system(read):
     text = "site,longitude,latitude,homes\nA,15,0,5"
-    with pytest.raises(InputError, match=r"row 2: \(15, 0\) is not in the UK"):
+    with pytest.raises(InputError, match=r"row 2: .*\(15, 0\) is not in the UK"):
         read("sites", text)
     assert read("sites", text, crs="EPSG:32633") == [["A", 500000, 0, 5]]
-
-
-def test_a_site_without_a_place_is_refused(read):
-    with pytest.raises(InputError, match="row 3: B has no coordinates"):
-        read("sites", "site,x,y,units\nA,400000,200000,5\nB,,,5")
 
 
 @pytest.mark.parametrize(
