@@ -60,7 +60,7 @@ def choose(sheets: list[Sheet], request: Request, source: Source) -> list[Plan]:
     best = [plans for plans, rank in zip(fitting, ranks, strict=True) if rank == max(ranks)]
     if len(best) > 1 and not _are_parts([plans[0] for plans in best], request):
         whole = [plans for plans in best if all(_holds_all(plans, other) for other in best)]
-        if not whole:
+        if len(whole) < (1 if request.register else len(best)):
             raise InputError(
                 f"{source}: the table could be in any of {_names(best)}. "
                 f'Choose one: sheet = "{best[0][0].sheet.name}".'

@@ -179,6 +179,6 @@ def _hold_to_totals(sheet: Sheet, at: int, total: np.ndarray, decimal: str) -> N
     if not (np.abs(np.r_[given, tiers] - added) <= slack).any():
         warn(
             f"{sheet.place}, {row_list(sheet.rows[total])}: under {sheet.headings[at]!r}, the "
-            f"total is given as {np.nansum(given):,.0f}, and the other rows add up to {added:,.0f}. "
-            "The rows were used: check that none is missing."
+            f"total is given as {np.nansum(given):,.0f}, and the other rows add up to "
+            f"{added:,.0f}. The rows were used: check that none is missing."
         )

@@ -1,6 +1,7 @@
 """Lists of sites, including brownfield land registers in the 2017 and 2019 standards."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,7 @@ def read_sites(source: SourceLike, *, outlines: bool = False) -> pd.DataFrame:
     projected one. Where dwellings are a range, the lower figure is taken. A site with no usable
     figure, place or year is left out, with a warning. A site in a map file lies at a point within
     its shape. With `outlines`, the column `outline` holds each site's polygon, in the system of
-    the points, or None for a site that has none.
+    the points, or None for a site that has none; and a file of polygons need have no dwellings.
     """
     source = as_source(source)
     sheets, shapes = None, None
@@ -49,9 +50,13 @@ def read_sites(source: SourceLike, *, outlines: bool = False) -> pd.DataFrame:
         sheet, shapes = _features(source)
         sheets = [sheet]
         source = source.model_copy(update={"crs": own_crs(source)})
-    reading = read(source, _REQUEST, gaps=_KEYS, sheets=sheets)
+    drawn = outlines and shapes is not None and all(shapes)
+    request = replace(_REQUEST, needs=_REQUEST.needs[1:]) if drawn else _REQUEST
+    reading = read(source, request, gaps=_KEYS, sheets=sheets)
     _name(reading)
-    reading = _with_years(_with_points(_once(_with_dwellings(reading))))
+    counted = set(_DWELLINGS) & set(reading.values)
+    reading = _with_dwellings(reading) if counted else reading.assign(dwellings=np.nan)
+    reading = _with_years(_with_points(_once(reading)))
     _say_ended(reading)
     for name in {"hectares", "density"} & set(reading.values):
         if (odd := reading.unread(name)).any():

@@ -98,8 +98,11 @@ def test_parquet_zip_and_a_workbook_under_the_wrong_name(tmp_path):
         archive.writestr("data/people.csv", text())
     offset = [[], *([None, *row] for row in [HEAD, *ROWS])]
     workbook(tmp_path / "a.xls", {"Notes": [["Invented"]], "Data": offset, "Empty": []})
-    for name in ("a.parquet", "a.zip", "a.xls"):
-        assert read(tmp_path / name) == (ROWS, "")
+    assert read(tmp_path / "a.parquet") == (ROWS, "")
+    for name, chosen in (("a.zip", "people.csv"), ("a.xls", "Data")):
+        rows, said = read(tmp_path / name)
+        assert rows == ROWS
+        assert f"read {chosen!r}, of its" in said
 
 
 def ods(path, rows):
