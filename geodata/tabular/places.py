@@ -81,14 +81,15 @@ def without_larger(
         dropped |= large[:, None] & (
             (known == 0) | ~known[~large].any(axis=0) & known[~large].any()
         )
-    _say_left_out(place, sorted({*names[(dropped & (rows > 0)).any(axis=1)]} - footnotes))
+    gone = sorted({*names[(dropped & (rows > 0)).any(axis=1)]} - footnotes)
+    _say_left_out(place, gone, sure=bool(matches) and not misfits and all(map(code_of, gone)))
     if footnotes:
         warn(
             f"{place}: took {listed((repr(text[:30]) for text in sorted(footnotes)), 3)} as notes."
         )
     if misfits:
         more = f" Other totals differ too ({len(misfits) - 1})." * (len(misfits) > 1)
-        warn(f"{place}: {max(misfits)[1]}.{more} The rows were used: check that none is missing.")
+        warn(f"{place}: {max(misfits)[1]}.{more} The rows were used: see if any are missing.")
     elif matches:
         note(f"{place}: {max(matches)[1]}.")
     return frame[~dropped[codes, when]] if dropped.any() else frame
@@ -101,9 +102,10 @@ def rounding(values: np.ndarray) -> int:
     return next((unit for unit in units if not np.any(sample % unit > 0)), 1)
 
 
-def _say_left_out(place: str, names: list[str]) -> None:
+def _say_left_out(place: str, names: list[str], *, sure: bool = False) -> None:
     if names:
-        warn(f"{place}: left out {listed(names, 4)}, which other rows are part of.")
+        say = note if sure else warn
+        say(f"{place}: left out {listed(names, 4)}, which other rows are part of.")
 
 
 class _Figures:

@@ -7,13 +7,15 @@ from geodata.source import Source
 from geodata.tabular.figures import is_number
 from geodata.tabular.headings import candidates, squeezed
 from geodata.tabular.plan import Plan
-from geodata.tabular.sheet import DIMENSIONS, Request, Sheet, note
+from geodata.tabular.sheet import COUNTS, DIMENSIONS, Request, Sheet, note
 
 # Numbers that label or describe rows, and figures that follow from the columns that were read.
 _NOT_DATA = re.compile(
     r".*(code|cd|id|type|sortorder|order|offset|status|conf|flag)|row|index|unnamed\d*|measures"
     r"|geography|recordcount|total|allages|(birthsminusdeaths|nat(ural)?change)\d*"
 )
+# One file may serve several keys of a study, with a column for each.
+_OURS = {*COUNTS[:3], "jobs", "labour_force", "gva"}
 
 
 def say_unused(plan: Plan, sheet: Sheet, request: Request, source: Source) -> None:
@@ -23,8 +25,9 @@ def say_unused(plan: Plan, sheet: Sheet, request: Request, source: Source) -> No
     """
     used = {*plan.places.values(), *plan.across}
     figures, words = [], []
+    guesses = " ".join(plan.guesses.values())
     for at, heading in enumerate(sheet.headings):
-        if at in used or f"column {at}" in plan.guesses:
+        if at in used or f"column {at}" in plan.guesses or f"{heading!r} was not" in guesses:
             continue
         numbers = is_number(sheet.columns[at][:500])
         if 2 * numbers.sum() > len(numbers) and _is_data(heading, at, plan, source):
@@ -45,6 +48,8 @@ def say_unused(plan: Plan, sheet: Sheet, request: Request, source: Source) -> No
 def _is_data(heading: str, at: int, plan: Plan, source: Source) -> bool:
     name = squeezed(heading)
     if _NOT_DATA.fullmatch(name) or name in map(squeezed, source.where) or not (name or at):
+        return False
+    if heading in _OURS:
         return False
     if net := re.fullmatch(r"(internal|international)(migration)?net\d*", name):
         return f"{net[1]}_in" not in plan.found

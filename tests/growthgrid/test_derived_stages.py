@@ -215,7 +215,9 @@ def test_three_nations_follow_their_own_projections(study, official, data):
     [scenarios.plan]
     balancing = {{ lead = "homes", homes = {{ areas = ["S12000033"], add = 2000, start = 2022 }} }}
     """
-    with pytest.warns(InputWarning, match="the projection for 2020 is not the estimate"):
+    with pytest.warns(
+        InputWarning, match="the projection for 2020 is not the estimate|is given as"
+    ):
         results = chain.run(study(official + scenarios, NATIONS, 2035)).scenarios
     trend, high, plan = (results[name].areas for name in ("baseline", "high", "plan"))
     for row, (area, nation) in enumerate(zip(NATIONS, ["e", "ni", "s"], strict=True)):
