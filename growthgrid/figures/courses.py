@@ -1,5 +1,7 @@
 """Charts of the scenarios' courses, after their history and beside any official projection."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -94,7 +96,12 @@ def _line(axes: Axes, figures: pd.Series, look: Entry) -> None:
     """A figure with none in the year on either side is a dot."""
     known = figures.notna()
     alone = known & ~known.shift(1, fill_value=False) & ~known.shift(-1, fill_value=False)
-    style = {"dashes": look.dashes or (None, None), "lw": 1.8, "ms": 3.5, "clip_on": False}
+    style: dict[str, Any] = {
+        "dashes": look.dashes or (None, None),
+        "lw": 1.8,
+        "ms": 3.5,
+        "clip_on": False,
+    }
     style |= {"marker": "o", "markevery": alone.to_numpy()} if alone.any() else {}
     axes.plot(figures.index, figures.to_numpy(), color=look.colour, **style)
 

@@ -156,10 +156,13 @@ class HouseholdFiles:
         keys = [*BY_PERSON, *keys]
         try:
             table = read_rates(source, ["rate"], self.geography, keys)
-        except InputError:
-            with suppress(InputError):
+        except InputError as error:
+            if "no column for rate" not in str(error):
+                raise
+            try:
                 return read_counts(source, count, self.geography, keys)
-            raise
+            except InputError as other:
+                raise (error if f"no column for {count}" in str(other) else other) from None
         if "area" in table and table["rate"].max() > LARGEST_PERCENTAGE:
             return read_counts(source, "rate", self.geography, keys).rename(columns={"rate": count})
         return table

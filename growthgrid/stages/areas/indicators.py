@@ -12,6 +12,7 @@ from cohort import indicators
 from cohort.assumptions import FLOWS
 from cohort.derived.basis import people_array
 from cohort.derived.measure import by_area_and_year
+from cohort.engine.step import net_of
 from cohort.official.gap import implied_components, split_gap
 from cohort.tables.axes import SEXES, Array, all_ages
 from geodata.arithmetic import ratio
@@ -150,11 +151,5 @@ def _past_events(components: pd.DataFrame | None, codes: list[str]) -> pd.DataFr
     for sex in SEXES:
         rows[sex] = rows["deaths"].where(rows["sex"] == sex)
     by_area = rows.drop(columns="sex").groupby(["year", "area"]).sum(min_count=1)
-    return with_net_migration(by_area.groupby("year").sum(min_count=len(codes)))
-
-
-def with_net_migration(table: pd.DataFrame) -> pd.DataFrame:
-    """A table of the four flows, with their balance."""
-    return table.assign(
-        net_migration=sum(table[name] * (1 if name.endswith("_in") else -1) for name in FLOWS)
-    )
+    sums = by_area.groupby("year").sum(min_count=len(codes))
+    return sums.assign(net_migration=net_of(sums))

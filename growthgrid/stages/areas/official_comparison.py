@@ -10,11 +10,11 @@ import pandas as pd
 
 from cohort.assumptions import COMPONENTS
 from cohort.derived.basis import Basis, Floats
+from cohort.engine.step import net_of
 from geodata.errors import InputError, listed, located
 from geodata.readers import read_components
 from geodata.source import Source
 from growthgrid.stages.areas import official
-from growthgrid.stages.areas.indicators import with_net_migration
 
 if TYPE_CHECKING:
     from growthgrid.stages.geography import Geography
@@ -54,7 +54,8 @@ def _components(source: Source, geography: Geography, basis: Basis) -> dict[str,
         if lacking := [name for name in COMPONENTS if name not in table]:
             raise InputError(f"There is no column for {listed(lacking)}: add it, as 0 if none.")
         sums = table.groupby(["area", "year"], as_index=False)[list(COMPONENTS)].sum(min_count=1)
-        sums = with_net_migration(geography.recode(sums, values=COMPONENTS))
+        sums = geography.recode(sums, values=COMPONENTS)
+        sums["net_migration"] = net_of(sums)
         found = {
             name: _laid(sums.pivot(index="area", columns="year", values=name), basis)
             for name in ("births", "deaths", "net_migration")

@@ -111,11 +111,11 @@ def _stepped(found: dict[str, Array], people: Array) -> Doubts:
         if name in found and len(found[name]) > 2:
             first, *later = np.diff(found[name][: NEXT_YEARS + 2], axis=0)
             apart = np.abs(first - np.array(later)).min(axis=0)
-            for at in np.flatnonzero(apart > _telling(STEP, found[name][0])):
+            for at in np.flatnonzero(apart > _telling(STEP, found[name][0])).tolist():
                 doubts[at] = 1, f"{name} {first[at]:+,.0f}, then {later[0][at]:+,.0f}"
     before, after = people[:2, :, :, 0].sum(axis=-1)
     allowed = np.maximum(INFANT_STEP * before, CHANCE * np.sqrt(before + after))
-    for at in np.flatnonzero(np.abs(after - before) > allowed):
+    for at in np.flatnonzero(np.abs(after - before) > allowed).tolist():
         doubts.setdefault(at, (1, f"{after[at]:,.0f} infants, from {before[at]:,.0f}"))
     return doubts
 

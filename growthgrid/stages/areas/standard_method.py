@@ -62,6 +62,8 @@ def _read(source: Source, value: str) -> pd.DataFrame:
         source, text=["area", "year"], numbers=[value], optional=["year"], gaps=[value], totals=True
     )
     table = table.dropna(subset=value).drop_duplicates()
+    if table.empty:
+        raise InputError(f"Every figure for {value} is blank: fill them in.")
     table = table if "year" in table else table.assign(year=0)
     if (twice := table["area"][table.duplicated(["area", "year"])]).size:
         raise InputError(

@@ -46,6 +46,9 @@ def test_communal_residents_are_not_taken_off_twice(small):
     [
         ("area,age,rate\nA,20+,55\nB,20+,55", "share and not a percentage"),
         ("area,age,rate\nA,20+,550\nB,20+,550", "33.1 people to each in A"),
+        (HEADS.replace("6600", "many"), "row 3"),
+        (HEADS.replace("households", "flats"), "no column for rate"),
+        ("area,age,rate,households\nA,20+,x,7000\nB,20+,0.5,3000", "row 2"),
         (HEADS.replace("2018", "2001"), "no population for then"),
         (HEADS.split("\nB")[0], "no rate for B"),
     ],
