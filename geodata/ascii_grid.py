@@ -66,13 +66,16 @@ def _grid(header: dict[str, float]) -> Grid:
         raise InputError("ncols and nrows must be whole, and they and cellsize above zero.")
     west = need("xllcorner", "xllcenter") - ("xllcorner" not in header) * width / 2
     south = need("yllcorner", "yllcenter") - ("yllcorner" not in header) * height / 2
+    if not math.isfinite(west + columns * width + south + rows * height):
+        raise InputError("its corner and cellsize put it nowhere on Earth. Mend the header.")
     return Grid(west, south + rows * height, width, height, int(rows), int(columns))
 
 
 def _values(text: bytes, start: int, grid: Grid) -> NDArray[Any]:
     from geodata.ascii_numbers import read_numbers
 
-    values = np.empty(grid.rows * grid.columns)
+    # A header may promise far more than the file could hold.
+    values = np.empty(min(grid.rows * grid.columns, len(text)))
     count, end = read_numbers(np.frombuffer(text, np.uint8), start, values)
     if _NOT_A_NUMBER.match(text, end):
         text = text[:end] + _NOT_A_NUMBER.sub(str(_GAP).encode(), text[end:])
@@ -85,7 +88,7 @@ def _values(text: bytes, start: int, grid: Grid) -> NDArray[Any]:
             raise InputError(f"line {line}: more values follow, but {promised}. Mend the header.")
         shown = word[0].decode(errors="replace")
         raise InputError(f"line {line}: {shown!r} is not a number. Use the no-data value for gaps.")
-    if count < values.size:
+    if count < grid.rows * grid.columns:
         raise InputError(f"holds {count:,} values, but {promised}. It is cut short: save it again.")
     return values
 

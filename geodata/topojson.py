@@ -5,15 +5,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+#: No place on Earth has a coordinate beyond this, in any unit.
+_FARTHEST = 1e12
+
+
+def _numbers(values: Any) -> NDArray[Any]:
+    numbers = np.array(values, dtype=float)
+    if not (np.abs(numbers) < _FARTHEST).all():
+        raise ValueError("a coordinate is missing, or too large")
+    return numbers
+
 
 def features(topology: dict[str, Any], layer: str) -> list[dict[str, Any]]:
     """One object of a topology, as GeoJSON features."""
     transform = topology.get("transform")
-    scale = np.array(transform["scale"][:2] if transform else (1.0, 1.0))
-    shift = np.array(transform["translate"][:2] if transform else (0.0, 0.0))
-    arcs = [np.array([point[:2] for point in arc], dtype=float) for arc in topology["arcs"]]
+    scale = _numbers(transform["scale"][:2] if transform else (1.0, 1.0))
+    shift = _numbers(transform["translate"][:2] if transform else (0.0, 0.0))
+    arcs = [_numbers([point[:2] for point in arc]) for arc in topology["arcs"]]
     if transform:
         arcs = [arc.cumsum(axis=0) * scale + shift for arc in arcs]
+
+    def place(point: list[float]) -> NDArray[Any]:
+        x, y = _numbers(point[:2])
+        return np.array([x, y]) * scale + shift
 
     def line(numbers: list[int]) -> NDArray[Any]:
         parts = [arcs[number] if number >= 0 else arcs[~number][::-1] for number in numbers]
@@ -24,8 +38,8 @@ def features(topology: dict[str, Any], layer: str) -> list[dict[str, Any]]:
         return np.pad(points, ((0, max(0, 4 - len(points))), (0, 0)), mode="edge")
 
     decoders = {
-        "Point": lambda item: item["coordinates"][:2] * scale + shift,
-        "MultiPoint": lambda item: [point[:2] * scale + shift for point in item["coordinates"]],
+        "Point": lambda item: place(item["coordinates"]),
+        "MultiPoint": lambda item: [place(point) for point in item["coordinates"]],
         "LineString": lambda item: line(item["arcs"]),
         "MultiLineString": lambda item: [line(part) for part in item["arcs"]],
         "Polygon": lambda item: [ring(part) for part in item["arcs"]],

@@ -131,7 +131,9 @@ def _in_degrees_if_possible(frame: GeoDataFrame, source: Source) -> GeoDataFrame
 
 def _topology(source: Source) -> GeoDataFrame | None:
     from geopandas import GeoDataFrame
+    from shapely.errors import ShapelyError
 
+    faults = ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError
     try:
         topology = json.loads(source.file.read_bytes())
         if topology.get("type") != "Topology":
@@ -141,7 +143,7 @@ def _topology(source: Source) -> GeoDataFrame | None:
         frame = GeoDataFrame.from_features(features) if features else GeoDataFrame(geometry=[])
     except InputError:
         raise
-    except (ValueError, LookupError, TypeError, AttributeError) as error:
+    except (*faults, ShapelyError) as error:
         raise InputError(f"is not whole TopoJSON. Download or save it again. ({error})") from None
     return _in_degrees_if_possible(frame, source)
 
