@@ -43,9 +43,10 @@ def undeclared(
         found = equal_to(values, mark) if found is None else found | equal_to(values, mark)
     if marks:
         shown = [f"{mark:.10g}" if abs(mark) < _HUGE else f"{mark:.3g}" for mark in marks]
+        advised = shown[0] if abs(marks[0]) < _HUGE else f"{np.sign(marks[0]) * 3.4e38:g}"
         warn(
             f"{name}: holds {listed(shown)}, a usual mark for no data that the file does not "
-            f"declare. It was read as no data. {mend.format(shown[0].replace('inf', '1e38'))}"
+            f"declare. It was read as no data. {mend.format(advised)}"
         )
     return found
 

@@ -99,8 +99,7 @@ def write_vector(frame: GeoDataFrame, path: Path, layer: str | None = None) -> N
         # Version 1.2 opens without complaint in older releases of QGIS.
         options = {"VERSION": "1.2"} if path.suffix == ".gpkg" else {}
         with gdal_path(path) as plain:
-            named = path.stem if layer is None and path.suffix == ".gpkg" else layer
-            frame.to_file(plain, layer=named, dataset_options=options)
+            frame.to_file(plain, layer=layer, dataset_options=options)
 
 
 def as_text(values: pd.Series) -> pd.Series:
