@@ -100,10 +100,11 @@ def builder_for(
     seed: int,
     threads: int | None,
     selectivity: float | None = None,
+    by_lot: bool = False,
 ) -> Builder:
     """The land in the base year, with the cells of all sites kept for them."""
     holds, kept = holdings(landscape, base, rules), sites["cell"][sites["new"]].to_numpy()
-    grower = Grower(landscape, rules, holds, kept, weights, seed, threads, selectivity)
+    grower = Grower(landscape, rules, holds, kept, weights, seed, threads, selectivity, by_lot)
     return Builder(grower, years, base, sites)
 
 

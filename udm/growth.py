@@ -11,6 +11,7 @@ from geodata.grid import Grid
 from udm import kernels
 from udm.density import Holdings
 from udm.landscape import Landscape
+from udm.pacing import in_step, lots, whole_cells
 from udm.rules import Rules
 from udm.threads import in_parts, thread_count
 from udm.zone_grid import Array
@@ -24,6 +25,7 @@ class Grower:
 
     By zone, it keeps what the cells built so far can hold (`held`) and what the free ones could
     (`room`). With a `selectivity`, `pull` is the sum of free cells' suitability to that power.
+    Under a land model cells are taken in step with their chances, or else `by_lot`.
     """
 
     def __init__(
@@ -36,10 +38,11 @@ class Grower:
         seed: int = 0,
         threads: int | None = None,
         selectivity: float | None = None,
+        by_lot: bool = False,
     ) -> None:
         self.landscape, self.rules, self.holds, self.reserved = landscape, rules, holds, reserved
         self.weights, self.seed, self.threads = weights, seed, threads
-        self.selectivity = selectivity
+        self.selectivity, self.by_lot = selectivity, by_lot
         count = len(landscape.zones.codes)
         self.held, self.room, self.pull = np.zeros((3, count))
         self.built_cells, self.free_cells = np.zeros((2, count), np.int64)
@@ -59,6 +62,10 @@ class Grower:
         land, zones = self.landscape, self.landscape.zones
         self.suitability = land.suitability(year, self.weights)
         free = self.holds.usable(land.free(year, self.rules.min_patch, self.reserved, self.threads))
+        self._turns = self.suitability
+        if land.rates is not None:
+            chance = self.suitability * free
+            self._turns = lots(chance, self.seed) if self.by_lot else in_step(chance, zones.grid)
         for cells, _ in self.built:
             free.ravel()[cells] = False
         self._year, self._free, self._counted = year, free, False
@@ -76,7 +83,7 @@ class Grower:
             self.available |= self._free
             self._counted = True
         zones, near = self.landscape.zones, self._neighbourhood
-        appeal = self.suitability.ravel(), near.counts.ravel(), near.boost
+        appeal = self._turns.ravel(), near.counts.ravel(), near.boost
         cells = self._step(wanted - self.held, self._smallest, self._free, appeal)
         self.built.append((cells, year))
         near.add(np.concatenate([cells, on_sites]))
@@ -103,7 +110,12 @@ class Grower:
     def _step(self, wanted: Array, least: Array, free: Array, appeal: tuple) -> Array:
         zones, by_cell = self.landscape.zones, self.holds.by_cell
         wanted = wanted - SLIVER * least
-        most = np.clip(np.ceil(ratio(wanted, least)), 0, self.free_cells).astype(np.int64)
+        cells = np.minimum(ratio(wanted, least), self.free_cells)
+        if self.landscape.rates is not None and by_cell is None:
+            # With no cell at all, a zone's first homes would have nowhere to stand.
+            bare = self.landscape.built_cells + self.built_cells == 0
+            cells = whole_cells(np.where(bare, np.ceil(cells), cells), self.landscape.area)
+        most = np.clip(np.ceil(cells), 0, self.free_cells).astype(np.int64)
         slots = np.concatenate([[0], np.cumsum(most)])
         built = np.full(slots[-1], -1, np.int64)
         demand = slots, wanted, np.zeros(0, np.float32) if by_cell is None else by_cell.ravel()

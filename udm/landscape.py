@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from geodata.arithmetic import ratio
 from geodata.errors import InputError, listed, located, warn
 from udm.layers import Attractor, Constraint
 from udm.threads import in_parts, thread_count
@@ -15,6 +16,8 @@ from udm.zone_grid import Array, ZoneGrid
 
 #: Coverage is held in single precision, and a share on a threshold must not round past it.
 _ROUNDING = 1e-6
+#: The logarithm of the most by which attractors tell cells apart, within single precision.
+_STRONGEST = 60
 
 
 class Landscape:
@@ -24,7 +27,8 @@ class Landscape:
     zone's area; without it all are in one. `density` (by zone) and `density_grid` (by cell, which
     wins) override the observed density per hectare wherever they are not NaN. `residents` is a
     weight for each cell, by which a zone's first people are spread; without it, its built cells
-    share them evenly.
+    share them evenly. With `rates` from a land model, suitability is a chance of building, and an
+    attractor of weight 1 makes its best cells `pull` times as likely as its worst.
     """
 
     def __init__(
@@ -38,6 +42,8 @@ class Landscape:
         density: pd.Series | float | None = None,
         density_grid: Array | None = None,
         residents: Array | None = None,
+        rates: Array | None = None,
+        pull: float = 10,
     ) -> None:
         if not zones.sizes.any():
             raise InputError("No cell is in a zone. Check the grid's extent and its cell size.")
@@ -46,6 +52,7 @@ class Landscape:
         self.density = pd.Series(density, index=zones.codes, dtype=float).to_numpy()
         self.density_grid = None if density_grid is None else zones.pack(density_grid)
         self.residents = None if residents is None else np.nan_to_num(zones.pack(residents))
+        self.rates, self.pull = None if rates is None else zones.pack(rates), pull
         _check_densities(self)
         self.attractors: dict[str, Attractor] = {}
         self.constraints: dict[str, Constraint] = {}
@@ -88,6 +95,15 @@ class Landscape:
         """The number of those in each zone."""
         return self.zones.total(self.built)
 
+    def of_area(self, by_zone: Array) -> Array:
+        """For each zone, the sum over the zones of its area."""
+        return np.bincount(self.area, by_zone)[self.area]
+
+    def built_density(self, base: Array) -> Array:
+        """For each zone, its area's `base` per built hectare."""
+        hectares = self.built_cells * self.zones.grid.cell_hectares
+        return ratio(self.of_area(base), self.of_area(hectares))
+
     def blocked(self, year: int) -> Array:
         """The cells that cannot be built on in a year, those built at the start among them."""
         layers = self.constraints.items()
@@ -108,7 +124,8 @@ class Landscape:
         """The weighted mean of the attractors in force, less penalties; zero where blocked.
 
         Each attractor is scaled to 0-1 over the zones, and with none all cells are 1. `weights`
-        replaces the weights of the attractors that it names.
+        replaces the weights of the attractors that it names. With rates, it is the chance that
+        they give, once the attractors and penalties have multiplied them.
         """
         weight = {
             name: (weights or {}).get(name, layer.weight)
@@ -122,12 +139,24 @@ class Landscape:
             scaled = self.attractors[name].values - worst
             scaled *= weight[name] / total / (best - worst)
             packed += np.fmax(scaled, 0, out=scaled)
+        if self.rates is not None:
+            packed = self._drawn(self.rates, packed, total, year) if total else self.rates.copy()
         for layer in self.constraints.values():
             if not layer.hard and layer.penalty and layer.in_force(year):
                 packed *= 1 - np.float32(layer.penalty) * layer.coverage
+        if self.rates is not None:
+            packed = -np.expm1(-packed)
         values = self.zones.unpack(np.minimum(packed, 1, out=packed))
         values[self.blocked(year)] = 0
         return values
+
+    def _drawn(self, rates: Array, mean: Array, weight: float, year: int) -> Array:
+        """Rates moved toward the attractors, with each area's sum on open land as it was."""
+        area = self.area[self.zones.pack(self.zones.zone)]
+        rates = rates * ~self.zones.pack(self.blocked(year))
+        drawn = rates * np.exp(min(weight * math.log(self.pull), _STRONGEST) * (mean - 1))
+        scale = ratio(np.bincount(area, rates), np.bincount(area, drawn))
+        return (drawn * scale[area]).astype(np.float32)
 
     def free(
         self,

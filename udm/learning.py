@@ -1,4 +1,4 @@
-"""Suitability learnt from the building between two land maps.
+"""Suitability learnt from the building between two land maps, or at points of new homes.
 
 The features and the models' settings were chosen by cross-validation in 3 km blocks on Plum
 Island's change from 1985 to 1991.
@@ -68,6 +68,8 @@ class LearntSuitability:
 
     _features: _Features
     _models: list[Any]
+    #: The share of the cells that stayed open that was learnt from, if all the others were.
+    _sampled: float = 1
 
     def predict(self, land: Array, drivers: Mapping[str, Array] | None = None) -> Array:
         """Each cell's chance of being built on in a period like the one learnt from.
@@ -84,7 +86,8 @@ class LearntSuitability:
         for start in range(0, cells.size, MOST_CELLS):
             batch = slice(start, start + MOST_CELLS)
             each = [model.predict_proba(table[batch])[:, 1] for model in self._models]
-            chance[cells[batch]] = np.mean(each, axis=0)
+            mean = np.mean(each, axis=0)
+            chance[cells[batch]] = mean * self._sampled / (1 - mean * (1 - self._sampled))
         return chance.reshape(land.shape)
 
 
@@ -96,19 +99,27 @@ def learn(
     *,
     cell_size: float = 100,
     seed: int = 0,
+    rare: bool = False,
 ) -> LearntSuitability:
     """Learn where building happened between two maps of land classes, NaN where unmapped.
 
     A cell is described by its class, its distance to built land, the share of each class around
     it, and each driver, both as it is and against its surroundings. `cell_size` is in metres.
+    A large map is sampled. If building is `rare`, as points of new homes are, every new cell is
+    kept in the sample.
     """
     before, after = np.asarray(before, np.float32), np.asarray(after, np.float32)
     drivers, built = drivers or {}, list(built)
     _check_shapes(before, after, *drivers.values())
     cells = np.flatnonzero(~np.isnan(before + after) & ~np.isin(before, built))
     kinds, counts = np.unique(before.ravel()[cells], return_counts=True)
+    sampled = 1.0
     if cells.size > MOST_CELLS:
-        cells = np.sort(np.random.default_rng(seed).choice(cells, MOST_CELLS, replace=False))
+        kept = np.isin(after.ravel()[cells], built) & rare
+        others = cells[~kept]
+        some = np.random.default_rng(seed).choice(others, min(MOST_CELLS, others.size), False)
+        cells = np.sort(np.concatenate([cells[kept], some]))
+        sampled = some.size / max(others.size, 1) if rare else 1
     became = np.isin(after.ravel()[cells], built)
     if min(became.sum(), (~became).sum()) < LEAST_CHANGE:
         present = listed(f"{kind:g}" for kind in np.union1d(kinds, after[~np.isnan(after)]))
@@ -120,7 +131,7 @@ def learn(
     classes = kinds[np.argsort(-counts, kind="stable")][:MOST_CLASSES].tolist()
     features = _Features(built, classes, list(drivers), cell_size)
     table = features.table(before, drivers, cells)
-    return LearntSuitability(features, _fitted(table, became, seed))
+    return LearntSuitability(features, _fitted(table, became, seed), sampled)
 
 
 def _fitted(table: Array, became: Array, seed: int) -> list[Any]:

@@ -12,6 +12,7 @@ from udm.allocation import NEW, allocate
 from udm.landscape import Landscape
 from udm.layers import Attractor, Constraint
 from udm.learning import learn
+from udm.pacing import in_step
 from udm.rules import Rules
 from udm.zone_grid import Array, ZoneGrid
 
@@ -135,12 +136,13 @@ def backtest(
     *,
     cells: int | None = None,
     seed: int = 0,
+    rare: bool = False,
 ) -> pd.DataFrame:
     """Learn from the first two maps of land classes, and predict the building up to the third.
 
-    Each method builds `cells` cells, or else as many as really were built. All but the last take
-    the best cells one by one; the last grows plots by the default `Rules`. Built land that
-    reverts is not scored.
+    Each method builds `cells` cells, or else as many as really were built. The first three take
+    the best cells one by one, the fourth grows plots by the default `Rules`, and the last keeps in
+    step with the chances. Built land that reverts is not scored. `rare` is as in `learn`.
     """
     from scipy.ndimage import distance_transform_edt
 
@@ -149,7 +151,7 @@ def backtest(
     zones = ZoneGrid(grid, np.where(mapped, 0, -1), pd.Index(["all"]))
     standing = np.isin(second, list(built))
     observed = np.isin(third, list(built)) & ~standing & mapped
-    model = learn(first, second, built, drivers, cell_size=grid.cell_width, seed=seed)
+    model = learn(first, second, built, drivers, cell_size=grid.cell_width, seed=seed, rare=rare)
     if not observed.any():
         raise InputError("Nothing was built between the last two maps: give them in date order.")
     if (lost := (standing & mapped & ~np.isin(third, list(built))).sum()) > observed.sum():
@@ -157,7 +159,8 @@ def backtest(
             f"Between the last two maps {lost:,} built cells were cleared, and only "
             f"{observed.sum():,} built. Check the maps' order, and which classes are built."
         )
-    learnt = {"learnt": Attractor(model.predict(second, drivers))}
+    chance = model.predict(second, drivers)
+    learnt = {"learnt": Attractor(chance)}
     distance = distance_transform_edt(~standing, (grid.cell_height, grid.cell_width))
     singly = Rules(min_patch=0, max_plot=grid.cell_hectares, feedback=0)
     methods = {
@@ -165,6 +168,7 @@ def backtest(
         "nearest to built": ({"distance": Attractor(distance, reverse=True)}, singly),
         "learnt": (learnt, singly),
         "learnt, in plots": (learnt, Rules()),
+        "learnt, in step": ({"turns": Attractor(in_step(np.nan_to_num(chance), grid))}, singly),
     }
     demand = pd.DataFrame({"all": [0, observed.sum() if cells is None else cells]})
     constraints = {"built": Constraint(standing, built=True)}

@@ -4,6 +4,7 @@ import numpy as np
 
 from geodata.arithmetic import ratio
 from udm.building import Builder
+from udm.infill import Infill
 from udm.zone_grid import Array
 
 
@@ -13,8 +14,9 @@ class Supply:
     `each` is the demand of one home in each zone: 1, or its people in the base year.
     """
 
-    def __init__(self, builder: Builder, each: Array) -> None:
-        self.builder, self.each = builder, each
+    def __init__(self, builder: Builder, each: Array, estimate: Infill) -> None:
+        self.builder, self.each, self._estimate = builder, each, estimate
+        self._most = estimate.most(builder.grower.free_cells)
         #: By zone: whether it has built cells to take infill.
         self.built_up = builder.grower.landscape.built_cells > 0
         #: (year, zone): the homes finished on the cells of sites.
@@ -24,6 +26,11 @@ class Supply:
         """Each zone's suitable free land, and the most homes that it can have on new land."""
         limit = self.builder.open(step)
         return self.builder.grower.pull, limit / self.each
+
+    def infill(self, step: int) -> tuple[Array, Array]:
+        """For each zone, its area's share of infill this year, and the most since the base year."""
+        self.builder.open(step)
+        return self._estimate.share(self.builder.grower.free_cells), step * self._most
 
     def denser(self, step: int, infill: Array) -> Array:
         """The further homes that densifying would let each zone take."""

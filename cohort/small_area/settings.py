@@ -21,12 +21,13 @@ class ZoneSettings(CommunalRule):
         '"shares": each keeps its base-year share of the area.',
         reason="Homes win the back-test; constant shares put growth where there is no land.",
     )
-    infill: float = setting(
-        0.3,
+    infill: float | None = setting(
+        None,
         "Of the homes with no site, those built on land that is built up already. They are "
-        "spread by existing homes, and the rest by suitable free land.",
+        "spread by existing homes, and the rest by suitable free land. Left out: estimated each "
+        "year from the area's land, by `land.estimated_infill`.",
         unit="share",
-        reason="An assumption: set it from the windfall and brownfield record of your areas.",
+        reason="It runs from under a third to over nine tenths among England's councils.",
         ge=0,
         le=1,
     )

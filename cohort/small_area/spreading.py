@@ -36,6 +36,9 @@ class Land(Protocol):
     def offer(self, step: int) -> tuple[Floats, Floats]:
         """Each zone's suitable free land, and the most homes that it can have on new land."""
 
+    def infill(self, step: int) -> tuple[Floats, Floats]:
+        """For each zone, its area's share of infill this year, and the most since the base year."""
+
     def denser(self, step: int, infill: Floats) -> Floats:
         """The further homes that densifying would let each zone take."""
 
@@ -120,15 +123,16 @@ def spread_homes(
     rest = totals - totals[0] - nest.sum(sited)
     by_stock = nest.shares(start * ordinary, 1.0 * ordinary)
     built_up = by_stock if land is None else by_stock * land.built_up
-    share = settings.infill * (nest.sum(built_up) > 0)
     weights = building_weights(base, len(known), settings) * (1 if luck is None else luck)
     dwellings, infill, others = np.tile(start, (len(known), 1)), 0 * known, 0 * known
     shift, waiting, dropped = np.zeros((3, *totals.shape))
     landed, moves = 0 * start, []
     for step in range(1, len(known)):
         wanted = rest[step] + shift[step - 1] - nest.sum(infill[step - 1] + landed)
-        within = share * np.maximum(wanted - waiting[step - 1], 0)
-        infill[step] = infill[step - 1] + within[nest.area] * nest.shares(built_up * weights[step])
+        asked = np.maximum(wanted - waiting[step - 1], 0)
+        within, further = _infill(asked, infill[step - 1], step, land, nest, built_up, settings)
+        by_built = nest.shares(built_up * weights[step])
+        infill[step] = infill[step - 1] + within[nest.area] * by_built
         left, shift[step] = np.maximum(wanted, 0) - within, shift[step - 1]
         if land is None:
             landed = landed + left[nest.area] * nest.shares(by_stock * weights[step])
@@ -138,6 +142,9 @@ def spread_homes(
             room = np.maximum(spare, 0)
             pull = pull * weights[step] + _LAST_RESORT * room
             got = nest.fill(left, pull, room)
+            further = np.clip(left - nest.sum(got), 0, further)
+            infill[step] += further[nest.area] * by_built
+            left = left - further
             denser = np.maximum(land.denser(step, infill[step]) + np.minimum(spare, 0), 0)
             packed = nest.fill(left - nest.sum(got), by_stock, denser)
             left = left - nest.sum(got + packed)
@@ -161,6 +168,26 @@ def spread_homes(
     off_sites = ratio(infill, added - (0 if land is None else land.on_sites), 1).clip(0, 1)
     moved = pd.DataFrame(moves, columns=["step", "origin", "destination", "dwellings"])
     return Homes(dwellings, ratio(infill, added, 1), off_sites, shift, waiting, dropped, moved)
+
+
+def _infill(
+    homes: Floats,
+    so_far: Floats,
+    step: int,
+    land: Land | None,
+    nest: Nesting,
+    built_up: Floats,
+    settings: ZoneSettings,
+) -> tuple[Floats, Floats]:
+    """Each area's infill among a year's homes, and how much more it may take for want of land."""
+    able = nest.sum(built_up) > 0
+    if settings.infill is not None or land is None:
+        return (settings.infill or 0) * able * homes, 0 * homes
+    share, most = np.zeros((2, len(homes)))
+    share[nest.area], most[nest.area] = land.infill(step)
+    most = np.maximum(most - nest.sum(so_far), 0) * able
+    within = np.minimum(share * homes, most)
+    return within, most - within
 
 
 def _note_excess(areas: pd.Index, excess: Floats, stock: Floats) -> None:

@@ -8,6 +8,7 @@ FORMAT_1: dict[str, Any] = {
     "uncertainty.zone_homes": 0.0,
     "uncertainty.zone_people": 0.0,
     "uncertainty.headship": 0.0,
+    "zones.infill": 0.3,
     "zones.momentum": 0.0,
     "zones.local_size": 0.0,
     "zones.ageing": 0.0,

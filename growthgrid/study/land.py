@@ -1,11 +1,12 @@
 """The [land] section: the grid, its layers and the rules of growth."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
 from geodata.settings import Settings, setting
 from geodata.source import Source
+from growthgrid.study.land_model import IN_STEP, EstimatedInfill, LandModel
 from growthgrid.study.residents import Residents
 from udm.rules import Decay, Rules
 
@@ -94,10 +95,10 @@ class Constraint(Dated, Layer):
 
 
 class Learn(Settings):
-    """An attractor learnt from the building between two land maps."""
+    """An attractor learnt from the building between two land maps, or at points of new homes."""
 
     before: Source = setting(..., "The earlier raster of land classes.")
-    after: Source = setting(..., "The later raster of land classes.")
+    after: Source = setting(..., "The later raster of land classes, or points of new homes.")
     built: list[int] = setting(lambda: [1], "The classes that are built land.", min_length=1)
     drivers: dict[str, Driver] = setting(dict, "Layers that may explain change, such as slope.")
     weight: float = setting(1, "Weight beside the other attractors.", ge=0)
@@ -117,6 +118,15 @@ class Land(Rules):
         dict, "Built, closed and discouraged land, by name."
     )
     learn: Learn | None = setting(None, "Learn an attractor from past change.")
+    model: LandModel | None = setting(
+        None,
+        "Make suitability each cell's chance of being built on, and estimate the density of new "
+        "building. `selectivity` and `max_plot` then default to 1, and `feedback` and `min_patch` "
+        "to 0.",
+    )
+    estimated_infill: EstimatedInfill = setting(
+        EstimatedInfill, "How infill is estimated where `zones.infill` is left out."
+    )
     residents: Residents | None = setting(
         None,
         "Where the base year's people live within their zones. Left out: evenly on built cells.",
@@ -130,7 +140,8 @@ class Land(Rules):
     )
     density: float | None = setting(
         None,
-        "One density for all new building. Left out: each zone's own, observed on its built cells.",
+        "One density for all new building. Left out: the estimate of `model`, or else each zone's "
+        "own, observed on its built cells.",
         unit="people or dwellings (as `demand`) per hectare",
         gt=0,
     )
@@ -169,3 +180,10 @@ class Land(Rules):
         ge=0,
         le=16,
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _in_step(cls, keys: Any) -> Any:
+        model = keys.get("model") if isinstance(keys, dict) else None
+        on = model.get("enabled", True) if isinstance(model, dict) else getattr(model, "enabled", 0)
+        return IN_STEP | keys if on else keys

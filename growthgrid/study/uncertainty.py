@@ -54,7 +54,7 @@ class Uncertainty(Spread):
     )
     suitability: float = setting(
         0.3,
-        "Spread of each attractor's weight.",
+        "Spread of each attractor's weight. Above 0, the cells of `land.model` are drawn by lot.",
         unit="standard deviation of the log ratio",
         reason="An assumption: weights are judgements, and often out by a third.",
         ge=0,

@@ -30,6 +30,9 @@ class Land:
     def offer(self, step):
         return np.array([0.0, 1, 3, 1]), self.limits[step - 1]
 
+    def infill(self, step):
+        return np.full(4, 0.5), np.full(4, 100.0 * step)
+
     def denser(self, step, infill):
         return np.zeros(4)
 
@@ -49,6 +52,14 @@ def test_sites_come_first_then_infill_by_stock_and_the_rest_by_land():
     added, homes = spread(300, sited=(0, 100, 0, 0), infill=0.2)
     assert added == [[20, 100 + 12 + 40, 8 + 120, 0]]
     assert homes.infill[1, :3] == pytest.approx([1, 12 / 152, 8 / 128])
+
+
+def test_estimated_infill_stops_at_its_most_and_takes_what_the_land_cannot():
+    assert spread(100)[0] == [[25, 15 + 12.5, 10 + 37.5, 0]]
+    assert spread(300)[0] == [[50, 30 + 50, 20 + 150, 0]]
+    added, homes = spread([60, 200], [(0, 10, 0, 0)] * 2)
+    assert added[0] == [25, 15 + 10, 10, 0]
+    assert homes.waiting[:, 0].tolist() == [0, 0, 260 - 10 - 200]
 
 
 def test_a_full_zone_passes_its_homes_on():

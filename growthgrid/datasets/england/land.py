@@ -1,5 +1,6 @@
 """The [land] section of the real studies: layers unpacked into files that a GIS can edit."""
 
+from importlib.resources import files
 from typing import Any
 
 import numpy as np
@@ -59,7 +60,7 @@ CONSTRAINTS = """\
 [land.constraints]        # a penalty of 1, the default, closes the land; 0 only counts the take
 """
 #: The keys of those layers that are not simply closed.
-_POLICIES = {
+POLICIES = {
     "built": ", built = true",
     "flood_zone_2": ", penalty = 0.5",
     "best_farmland": ", penalty = 0",
@@ -71,12 +72,18 @@ built = { file = "inputs/built.tif", measure = "distance", half_distance = 400, 
 NEAR_STATIONS = 'stations = { file = "inputs/stations.gpkg", half_distance = 2500 }\n'
 
 
+def curves() -> pd.DataFrame:
+    """The shipped land model. A constraint's row is the factor on the land that it covers."""
+    with files("growthgrid.datasets.england").joinpath("land_model.csv").open() as text:
+        return pd.read_csv(text)
+
+
 def prepare(context: Context) -> str:
     """Write a GeoTIFF for each layer, and the stations."""
     return "\n".join([GRID, write_constraints(context), write_attractors(context)])
 
 
-def write_constraints(context: Context) -> str:
+def write_constraints(context: Context, policies: dict[str, str] = POLICIES) -> str:
     """Write built land and each layer that the zones have any of, and give their section."""
     zones = read_vector(context.inputs / "zones.gpkg")
     key = pd.read_csv(context.path(KEY), index_col="filename")
@@ -92,19 +99,23 @@ def write_constraints(context: Context) -> str:
             marked |= bands[band].values & (1 << bit) > 0
         if name == "built" or marked[inside].any():
             write_layer(context, name, marked, grid, colour)
-            text += f'{name} = {{ file = "inputs/{name}.tif"{_POLICIES.get(name, "")} }}\n'
+            text += f'{name} = {{ file = "inputs/{name}.tif"{policies.get(name, "")} }}\n'
     return text
 
 
 def write_attractors(context: Context) -> str:
     """Write the stations near the zones, if there are any, and give the attractors' section."""
+    return ATTRACTORS + NEAR_STATIONS * write_stations(context)
+
+
+def write_stations(context: Context) -> bool:
+    """Write the stations near the zones, and say whether there are any."""
     stations = Source(file=context.path(STATIONS), columns={"name": "stationName"})
     bounds = _around(read_vector(context.inputs / "zones.gpkg"))
     near = read_vector(stations, crs=CRS, columns=["name"]).clip(bounds, sort=True)
-    if near.empty:
-        return ATTRACTORS
-    write_vector(near.reset_index(drop=True), context.inputs / "stations.gpkg")
-    return ATTRACTORS + NEAR_STATIONS
+    if len(near):
+        write_vector(near.reset_index(drop=True), context.inputs / "stations.gpkg")
+    return bool(len(near))
 
 
 def _around(zones: GeoDataFrame) -> Bounds:

@@ -11,6 +11,7 @@ from growthgrid.stages.results import LandResult
 from udm.accounts import by_year
 from udm.allocation import allocated, builder_for, built_for
 from udm.demand import site_rows, within_gain
+from udm.infill import Infill
 from udm.supply import Supply, demand_of_a_home
 
 if TYPE_CHECKING:
@@ -42,7 +43,8 @@ def supply(inputs: LandInputs, sites: SiteInputs, homes: Array, draw: Draw | Non
     base = homes if land.demand == "dwellings" else inputs.base["people"].to_numpy()
     usual = 1.0 if land.demand == "dwellings" else land.people_per_dwelling
     builder = _builder(inputs, sites, base, draw, land.selectivity)
-    return Supply(builder, demand_of_a_home(base, homes, usual))
+    estimate = Infill(land.estimated_infill, inputs.landscape, homes, inputs.record)
+    return Supply(builder, demand_of_a_home(base, homes, usual), estimate)
 
 
 def run(
@@ -92,7 +94,7 @@ def _builder(
     selectivity: float | None = None,
     homes: Array | None = None,
 ) -> Builder:
-    """A draw varies the attractors' weights and the order of ties.
+    """A draw varies the attractors' weights and the order of ties, and draws a model's lots.
 
     Given `homes` that took no notice of the sites, a site is built only as its zone gains them.
     """
@@ -105,9 +107,10 @@ def _builder(
         seed = int(draw.rng("land ties").integers(1 << 32))
     # An ensemble has a worker on each core already, and more threads would only contend.
     threads = None if draw is None else 1
+    by_lot = draw is not None and draw.spread.suitability > 0
     years, rows = np.array(inputs.years), site_rows(sites.cells)
     if homes is not None:
         rows = within_gain(rows, landscape.zones, years, homes)
     return builder_for(
-        landscape, inputs.settings, years, base, rows, weights, seed, threads, selectivity
+        landscape, inputs.settings, years, base, rows, weights, seed, threads, selectivity, by_lot
     )

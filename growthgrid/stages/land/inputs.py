@@ -12,7 +12,7 @@ import udm
 from geodata.errors import InputError, listed, located, warn
 from geodata.grid import Grid
 from growthgrid.stages.geography import Geography
-from growthgrid.stages.land import layers
+from growthgrid.stages.land import layers, model
 from growthgrid.stages.reuse import reused
 from growthgrid.study.land import Land
 from udm.density import holdings
@@ -35,6 +35,8 @@ class LandInputs:
     seed: int
     #: The groups within which unmet homes may move.
     groups: dict[str, list[str]]
+    #: For each zone, the most homes that its area has built in a year; 0 if that is not given.
+    record: Array
 
     @property
     def grid(self) -> Grid:
@@ -74,17 +76,23 @@ def _load(
     from udm.growth import disc
 
     _note_idle_layers(land, years[1:])
-    landscape = layers.landscape(land, zones, zone_inputs.area_of)
     base = pd.DataFrame(
         {"people": zone_inputs.base_population, "dwellings": zone_inputs.base_dwellings}
     ).reindex(zones.codes)
+    landscape = layers.landscape(land, zones, zone_inputs.area_of)
+    area_of = zone_inputs.area_of.reindex(zones.codes)
+    with located("land.estimated_infill.record"):
+        record = model.record(land.estimated_infill.record, area_of)
+    if land.model and land.model.enabled:
+        with located("land.model"):
+            model.add_to(landscape, land.model, land, base)
     with located("land"):
         holdings(landscape, base[land.demand].to_numpy(float), land)
         if land.feedback:
             disc(zones.grid, land)
     if not any(layer.built and layer.enabled for layer in land.constraints.values()):
         warn("land.constraints: none has built = true, so today's towns count as open land.")
-    return LandInputs(land, landscape, base, years, seed, groups)
+    return LandInputs(land, landscape, base, years, seed, groups, record)
 
 
 def _note_idle_layers(land: Land, years: range) -> None:

@@ -14,6 +14,7 @@ from geodata.rasters import is_raster
 from geodata.source import Source
 from growthgrid.stages.geography import Geography
 from growthgrid.stages.land import residents
+from growthgrid.stages.land.new_homes import later_map
 from growthgrid.stages.reuse import reused
 from growthgrid.study.land import Attractor, Constraint, Driver, Land, Learn
 from udm.rules import Decay
@@ -168,10 +169,8 @@ def _density_by_zone(source: Source, zones: ZoneGrid) -> pd.Series:
 @reused
 def _learnt(learn: Learn, zones: ZoneGrid) -> Array:
     grid = zones.grid
-    before, after = (
-        align.values_on(source, grid, resampling="nearest")
-        for source in (learn.before, learn.after)
-    )
+    before = align.values_on(learn.before, grid, resampling="nearest")
+    after, rare = later_map(learn.after, before, learn.built, grid), not is_raster(learn.after)
     drivers = {
         name: align.distance_on(layer.source, grid)
         if _is_distance(layer)
@@ -179,7 +178,7 @@ def _learnt(learn: Learn, zones: ZoneGrid) -> Array:
         for name, layer in learn.drivers.items()
         if layer.enabled
     }
-    model = udm.learn(before, after, learn.built, drivers, cell_size=grid.cell_width)
+    model = udm.learn(before, after, learn.built, drivers, cell_size=grid.cell_width, rare=rare)
     chance = pd.Series(zones.pack(model.predict(after, drivers)))
     # Chances are skewed; as percentiles they weigh in a mean as other attractors do.
     return chance[chance > 0].rank(pct=True).reindex(chance.index).fillna(chance).to_numpy("f4")

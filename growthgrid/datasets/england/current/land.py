@@ -16,6 +16,18 @@ from growthgrid.datasets.england.published import national
 CENTRES = "census2021/oa/oa21_pwc.json.gz"
 FILES = [*land.FILES, CENTRES, census.HOUSEHOLDS]
 
+GRID = """\
+[land]
+grid = "inputs/built.tif" # adopt its 1 ha cells, which do not lie on round hundreds
+demand = "dwellings"      # add density = 35, say, to replace the estimate of homes per hectare
+max_density = 100
+overflow = "report"       # or "densify" or "spill"
+"""
+OPENED = """\
+# England does build on some of this closed land. To do the same, give the green belt a penalty of
+# {green_belt}, flood zone 3 {flood_zone_3}, habitats {habitats}, landscapes {landscapes} \
+and heritage {heritage}.
+"""
 #: The spread that best matches where postcodes lie, in a city, a borough and a rural district.
 RESIDENTS = 'residents = { file = "inputs/residents.gpkg", column = "people", spread = 125 }\n'
 NOTE = (
@@ -30,8 +42,10 @@ def prepare(context: Current) -> str:
     centres = centres[centres["lsoa"].isin(context.lsoas.index)]
     write_vector(centres.drop(columns="lsoa").reset_index(), context.inputs / "residents.gpkg")
     context.notes.append(NOTE)
-    constraints = land.write_constraints(context) + osm.constraints(context)
-    return "\n".join([land.GRID + RESIDENTS, constraints, land.write_attractors(context)])
+    penalty = (1 - land.curves().groupby("driver")["by_zone"].first()).round(2)
+    policies = land.POLICIES | {"flood_zone_2": f", penalty = {penalty['flood_zone_2']}"}
+    constraints = land.write_constraints(context, policies) + osm.constraints(context)
+    return "\n".join([GRID + RESIDENTS, constraints + OPENED.format_map(penalty)])
 
 
 @national

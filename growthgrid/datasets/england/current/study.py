@@ -16,6 +16,7 @@ from growthgrid.datasets.england.current import (
     economy,
     homes,
     land,
+    land_model,
     osm,
     people,
     places,
@@ -32,7 +33,19 @@ from growthgrid.datasets.heading import heading
 from growthgrid.progress import silent
 
 #: In the order of the study file. Later parts may read what earlier ones wrote.
-PARTS = [shapes, people, homes, economy, zones, zone_history, osm, land, synthesis, scenarios]
+PARTS = [
+    shapes,
+    people,
+    homes,
+    economy,
+    zones,
+    zone_history,
+    osm,
+    land,
+    land_model,
+    synthesis,
+    scenarios,
+]
 
 #: The national projection ends here.
 LAST_HORIZON = 2122
