@@ -76,10 +76,8 @@ class Steering:
             gap[fixed] = (self.built.dwellings[step] - self._level("homes", year))[fixed]
             by_jobs = by_jobs & ~fixed
         targeted = ~np.isnan(gap)
-        if self.settings.headship_share and "homes" in self.goals:
-            by_headship = np.where(
-                by_jobs | fixed | ~targeted, 0, self.settings.headship_share * gap
-            )
+        by_headship = self._by_headship(year, gap, targeted & ~by_jobs & ~fixed)
+        if by_headship.any():
             gap = gap - self._change_headship(year, fill * by_headship) / max(fill, 1e-12)
         rates, units = self._rates(year, by_jobs), np.where(by_jobs, "jobs", "dwellings")
         wanted = self._reached(year, by_jobs) + np.where(fixed, 1, fill) * gap
@@ -154,6 +152,14 @@ class Steering:
                 gap = np.where(paced, self.pace[step] * each, gap)
             self.migrants[step], self.given[step] = ratio(gap, each), given
         return gap, by_jobs
+
+    def _by_headship(self, year: Year, gap: Array, led: Array) -> Array:
+        """The part of each homes-led area's gap that the size of its households is to meet."""
+        gap, common = np.where(led, gap, 0), np.zeros(len(gap))
+        if self.settings.net_gap == "headship" and led.any():
+            homes = self._level("homes", year) * led
+            common = homes * ratio(gap.sum(), homes.sum())
+        return common + self.settings.headship_share * (gap - common)
 
     def _change_headship(self, year: Year, dwellings: Array) -> Array:
         """Gain these dwellings by smaller households, and give what was gained."""

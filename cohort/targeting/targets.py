@@ -62,6 +62,13 @@ class BalancingSettings(Settings):
         ge=0,
         le=1,
     )
+    net_gap: Literal["migration", "headship"] = setting(
+        "migration",
+        'What meets the gap in homes of all the targeted areas together. With "headship", one '
+        "factor on households does, and migration only moves people among them. Use it when they "
+        "are most of a country.",
+        reason="A few areas can fill their homes from the rest of the country.",
+    )
     between: Literal["interpolate", "constant"] = setting(
         "interpolate",
         "For targets years apart: a straight line between them, or the same number of extra "

@@ -70,6 +70,8 @@ def write_example(
         notes = NOTES + ARC_NOTES if name == "arc" else NOTES
         shared = context.Context(staging / "inputs", published.path, notes=notes)
         extra = {boundaries: arc.group(shared)}
+        if name == "england":
+            extra[households] = households.NET_GAP
         if name == "arc":
             shared = replace(shared, chosen=tuple(arc.areas(shared)))
             extra[boundaries] = arc.FOCUS + extra[boundaries]

@@ -121,6 +121,17 @@ def test_a_quarter_of_the_gap_met_by_migrants(plan, settings, homes):
     assert plan.extra(part, "households").at[2021, "town"] == pytest.approx(0.97 * homes)
 
 
+def test_a_whole_countrys_extra_homes_make_households_smaller(plan):
+    wanted = plan.homes.loc[[2021]] * 1.01
+    even = plan.run(wanted, net_gap="headship")
+    np.testing.assert_allclose(plan.extra(even, "population").loc[2021], 0, atol=1e-6)
+    wanted["town"] += 400
+    led = plan.run(wanted, net_gap="headship")
+    np.testing.assert_allclose(plan.table(led, "dwellings").loc[[2021]], wanted, atol=0.1)
+    people = plan.extra(led, "population").loc[2021]
+    assert people["town"] > 500 and abs(people.sum()) < 0.1 * people["town"]
+
+
 def test_a_measure_that_counts_infants_is_met_without_a_second_try(country):
     plan = Plan(country, country.build(), np.full(91, 0.4))
     led = plan.run(plan.homes.loc[[2021], ["town"]] + 1000, fill=0.5)

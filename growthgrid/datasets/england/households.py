@@ -53,6 +53,10 @@ base_jobs = "inputs/base_totals.csv"
 lead = "homes"
 homes = [{ file = "inputs/homes_built.csv", extend = ["2007-08", "2016-17"] }]
 """
+#: The line of [balancing] for a study of most of England.
+NET_GAP = """\
+net_gap = "headship" # there is too little England left to fill extra homes: households shrink
+"""
 
 
 def prepare(context: Context) -> str:

@@ -1,7 +1,10 @@
 """The [households] and [balancing] sections: the council tax stock, and recent building."""
 
+import json
+
 import pandas as pd
 
+from geodata.errors import listed
 from growthgrid.datasets.england import households, migration
 from growthgrid.datasets.england.context import Context
 from growthgrid.datasets.england.current import census
@@ -31,14 +34,19 @@ standard_method.affordability = "inputs/affordability.csv"
 lead = "homes" # migration rises or falls to fill the homes that are built
 homes = [
     { file = "inputs/homes_built.csv", extend = ["2019-20", "2023-24"] }, # this mean carries on
-]
 """
+NET_GAP_NOTE = (
+    "These councils are most of England. Where together they build more or less than their trend "
+    "needs, households become smaller or larger, and migration only moves people among them."
+)
+#: Where more homes than this share had no household on census day, the notes say so.
+MANY_EMPTY = 0.1
 NOTES = [
     "Homes are the council tax count of March 2024. Households are those of Census 2021, grown in "
     "step with it. Headship rates are old: they are from the ONS's 2018-based projection.",
     "The standard method here uses the council tax stock and the residence-based affordability "
     "ratio. The government uses its own stock and the workplace-based ratio, so its figure "
-    "differs, most where residents earn more than local jobs pay.",
+    "differs, most where many people commute.",
 ]
 _SCILLY = "E06000053"
 _NO_RATIO = {
@@ -50,17 +58,36 @@ _NO_RATIO = {
 def prepare(context: Current) -> str:
     """Write the inputs of [households] and [balancing]."""
     communal = census.tidy(context.by_area(census.communal(context)).round(1))
+    base, built = _base_homes(context), households.homes_built(context, BUILDING_YEARS)
     context.write(
         headship=_headship(context),
         communal=communal,
-        base_homes=_base_homes(context),
+        base_homes=base,
         affordability=_affordability(context),
-        homes_built=households.homes_built(context, BUILDING_YEARS),
+        homes_built=built,
     )
-    context.notes.extend(
-        [*NOTES, *(_NO_RATIO[area] for area in _NO_RATIO if area in context.focus)]
-    )
-    return SECTION
+    context.notes.extend([*NOTES, *(_NO_RATIO[one] for one in _NO_RATIO if one in context.focus)])
+    base = base.set_index("area")
+    _note_empty_homes(context, base.loc[context.focus])
+    text = SECTION
+    recent = built.groupby("area").tail(RECENT).groupby("area")["homes"].mean()
+    if shrinking := list(recent.index[recent < 0]):
+        text += f"    {{ areas = {json.dumps(shrinking)}, add = 0 }}, # a recent loss does not\n"
+    text += "]\n"
+    if base["dwellings"][context.focus].sum() > base["dwellings"].sum() / 2:
+        context.notes.append(NET_GAP_NOTE)
+        text += households.NET_GAP
+    return text
+
+
+def _note_empty_homes(context: Current, base: pd.DataFrame) -> None:
+    empty = (1 - base["households"] / base["dwellings"]).sort_values(ascending=False)
+    if many := [f"{context.names[a]} ({one:.0%})" for a, one in empty[empty > MANY_EMPTY].items()]:
+        context.notes.append(
+            f"Many homes had no resident household at the census in {listed(many, 4)}. They were "
+            "second homes, holiday lets, or empty in the pandemic. New homes are taken to be the "
+            "same, which lowers the people that they bring: correct base_homes.csv if you can."
+        )
 
 
 @national
