@@ -11,6 +11,8 @@ from cohort.tables.axes import SEXES
 from growthgrid.datasets.england.context import Context
 
 CONTEXT = Context(inputs=Path(), path=DATA.joinpath)
+#: The base years of the ten-year back-tests.
+STARTS = range(2006, 2014)
 
 
 def dclg(name: str) -> pd.DataFrame:

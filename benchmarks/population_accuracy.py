@@ -1,66 +1,63 @@
 """Back-tests of the cohort projection on England's 296 authorities."""
 
 import pandas as pd
-from common import table
-from england_history import CONTEXT, dwellings, homes_built, ons_2012
+from common import DATA, table
+from england_history import CONTEXT, STARTS, dwellings, homes_built, ons_2012
 
 import cohort
 from cohort.scoring import errors
 from cohort.tables.axes import all_ages, spread
 from cohort.tables.history import history_array
-from growthgrid.datasets.england.population import read_history, read_totals
+from geodata.national import read_national
+from growthgrid.datasets.england.population import read_history, read_moves, read_totals
 
 HEADER = ["Mean error", "Median error", "Bias", "Age error"]
 SCORES = ["mean_error", "median_error", "bias", "age_error"]
-DRAWS = 200
+DRAWS = 100
 
 
 def percents(scores: pd.Series | dict) -> list[str]:
     return [f"{scores[name]:.2f}%" for name in SCORES]
 
 
-def beside_the_ons(history: pd.DataFrame) -> None:
-    print("## Population by area, 2011 to 2021\n")
+def eight_starts(history: pd.DataFrame) -> None:
+    print("## Population by area, ten years on\n")
     print(
-        "`growthgrid backtest areas` with default settings and the population history of 2001 to "
-        "2011 alone. Errors are of each area's total in 2021; the age error is the sum of "
-        "absolute errors over sex and five-year bands, over the total. The history is as revised "
-        "after the 2011 census. Every setting was fitted on years up to 2011, but 2021 is not "
-        "unseen: four forms of the blend have been scored on it, and `smoothing` and "
-        "`international_concentration` were added after its age error was known. The default "
-        "blend was chosen on the earlier years before it was scored. On 2021 it does worse than "
-        "the two other forms shown; it stays, because to choose by this table would make it no "
-        "test.\n"
+        "`growthgrid backtest areas` on England's 296 authorities, with default settings and the "
+        "population history up to each start. Errors are of each area's total; the age error is "
+        "the sum of absolute errors over sex and five-year bands, over the total. Covered is the "
+        f"share of areas inside the 80% interval of {DRAWS} draws.\n\n"
+        "All these years were used to choose the defaults, so the errors are not those of an "
+        "unseen test. Estimates between censuses were revised after the later census, so most "
+        "starts also know a little that could not have been known then.\n"
     )
-    official = ons_2012(2021)
-    scores = cohort.backtest(history, 2011, 2021, official=official, draws=DRAWS)
-    scores["method"] = scores["method"].replace("official", "ONS 2012-based")
-    others = {
-        "projection, no blend": ({"blend": 0}, {}),
-        "projection, births and deaths shrunk too": (
-            {"own_trend": 0.6, "own_trend_from": "cohort"},
-            {},
-        ),
-        "projection, mean of line and share": ({"own_trend": 0.5, "own_trend_from": "line"}, {}),
-        "projection, with all-age components": ({}, {"components": read_totals(CONTEXT)}),
-    }
-    rows = [[row["method"], row["areas"], *percents(row)] for _, row in scores.iterrows()]
-    for name, (settings, tables) in others.items():
-        row = cohort.backtest(history, 2011, 2021, cohort.Assumptions(**settings), **tables).iloc[0]
-        rows.append([name, row["areas"], *percents(row)])
-    table(["Method", "Areas", *HEADER], sorted(rows, key=lambda row: row[1]))
-
-    print("### Intervals\n")
-    print(f"The 80% intervals of {DRAWS} draws, with the spread set from years up to 2011.\n")
-    first = scores.iloc[0]
+    rows = {}
+    for start in STARTS:
+        scores = cohort.backtest(history, start, start + 10, draws=DRAWS).set_index("method")
+        ours = scores.loc["projection", ["bias", "age_error", "coverage", "width"]]
+        rows[f"{start} to {start + 10}"] = [*scores["mean_error"], *ours]
+    figures = pd.DataFrame(rows).T
+    figures.loc["Mean"] = figures.mean()
+    header = ["Mean error", "No change", "Straight line", "Bias", "Age error"]
     table(
-        ["Areas", "Covered in 2021", "Mean width, as a share of the area's people"],
-        [[first["areas"], f"{first['coverage']:.1f}%", f"{first['width']:.1f}%"]],
+        ["Years", *header, "Covered", "Interval's width"],
+        [[years, *(f"{figure:.2f}%" for figure in row)] for years, row in figures.iterrows()],
     )
+
+
+def beside_the_ons(history: pd.DataFrame) -> None:
+    print("### Census to census, beside the ONS\n")
+    print("From 2011 to 2021. The ONS's projection is scored on the areas that kept their codes.\n")
+    scores = cohort.backtest(history, 2011, 2021, official=ons_2012(2021))
+    scores["method"] = scores["method"].replace("official", "ONS 2012-based")
+    counted = cohort.backtest(history, 2011, 2021, components=read_totals(CONTEXT)).iloc[:1]
+    scores = pd.concat([scores, counted.assign(method="projection, with all-age components")])
+    rows = [[row["method"], row["areas"], *percents(row)] for _, row in scores.iterrows()]
+    table(["Method", "Areas", *HEADER], sorted(rows, key=lambda row: row[1]))
 
 
 def homes_led(history: pd.DataFrame) -> None:
-    print("### With the homes really built\n")
+    print("### With the homes really built, 2011 to 2021\n")
     print(
         "Every area is led by its net additions of 2011-12 to 2020-21, at national headship rates "
         "of 2011. As all areas have a target, the extra migrants are international.\n"
@@ -86,24 +83,69 @@ def homes_led(history: pd.DataFrame) -> None:
     table(["Method", "Areas", *HEADER, "Mean error, given England's true total"], rows)
 
 
-def other_starts(history: pd.DataFrame) -> None:
-    print("### Other start years\n")
+def projected(history: pd.DataFrame, areas: list[str], **tables: object) -> cohort.Projection:
+    ours = history[history["area"].isin(areas)]
+    return cohort.project(cohort.build_model(ours, 2043, **tables), by_age=False)
+
+
+def drift(projection: cohort.Projection) -> pd.Series:
+    """How far each area's net migration in 2043 is from that in 2032, over its people."""
+    accounts = projection.components.set_index(["year", "area"])
+    net = accounts.eval("internal_in - internal_out + international_in - international_out")
+    return (net[2043] - net[2032]).abs() / accounts["population"][2032]
+
+
+def every_council(history: pd.DataFrame) -> None:
+    print("### Every council, 2023 to 2043\n")
     print(
-        "Mean errors on all 296 areas. Estimates between censuses were revised after the later "
-        "census, so these starts know a little that could not have been known then.\n"
+        "Each of the 296 is projected from its history alone in three ways: among all England; "
+        "alone, with the file's other areas as context; and from a file that holds no other "
+        "area. The gap is from its people in 2043 among all England. Drift is the change in its "
+        "net migration from 2032 to 2043, as a share of its people.\n"
     )
-    rows = []
-    for start, end in ((2006, 2016), (2008, 2018), (2009, 2019), (2013, 2023), (2016, 2021)):
-        scores = cohort.backtest(history, start, end).set_index("method")
-        means = [f"{error:.2f}%" for error in scores["mean_error"]]
-        rows.append([start, end, *means, f"{scores['age_error']['projection']:.2f}%"])
-    table(
-        ["From", "To", "Projection", "No change", "Straight line", "Projection's age error"], rows
-    )
+    history = history.query("year >= 2013")
+    areas = list(history["area"].unique())
+    among, rows = projected(history, areas), []
+    for name, runs in {
+        "among all England": [among],
+        "alone, with context": [projected(history, [area], context=history) for area in areas],
+        "alone in its file": [projected(history, [area]) for area in areas],
+    }.items():
+        people = pd.concat([run.totals().loc[2043] for run in runs])
+        gap, drifted = (people / among.totals().loc[2043] - 1).abs(), pd.concat(map(drift, runs))
+        other = max(run.components["other"].abs().max() for run in runs)
+        row = [name, f"{other:.0f}"]
+        for share, limit in ((gap, 0.03), (drifted, 0.003)):
+            where = f", {CONTEXT.names[share.idxmax()]}" if share.max() >= 5e-5 else ""
+            row += [(share <= limit).sum(), f"{share.max():.2%}{where}"]
+        rows.append(row)
+    header = ["Gap within 3%", "Worst gap", "Drift within 0.3%", "Worst drift"]
+    table(["Projected", "Largest `other`", *header], rows)
+
+    print("Cambridgeshire's growth, without the 2011 census's flows and with them:\n")
+    county, rows = [f"E070000{number:02}" for number in range(8, 13)], []
+    moves = read_moves(CONTEXT)
+    for name, context in (("with context", history), ("alone in its file", None)):
+        runs = [projected(history, county, context=context, flows=f) for f in (None, moves)]
+        plain, tied = (run.totals().loc[2043].sum() - run.totals().loc[2023].sum() for run in runs)
+        rows.append([name, f"{plain:,.0f}", f"{tied:,.0f}", f"{tied / plain - 1:+.1%}"])
+    table(["Projected", "Without", "With", "Change"], rows)
+
+
+def the_nation(history: pd.DataFrame) -> None:
+    print("### Following the 2022-based national projection\n")
+    print("The sum of the 296 areas in 2047, from their history to 2022, beside the ONS's own.\n")
+    national = read_national(DATA / "projections2022/ONS_population_projection_2022_EN.xlsx")
+    model = cohort.build_model(history.query("year <= 2022"), 2047, national=national)
+    people, rows = cohort.project(model).population[-1], []
+    for name, low, high in (("All", 0, 200), ("0 to 15", 0, 15), ("85 and over", 85, 200)):
+        ours = people[..., low : high + 1].sum()
+        theirs = national.query(f"year == 2047 and {low} <= age <= {high}")["population"].sum()
+        rows.append([name, f"{ours:,.0f}", f"{theirs:,.0f}", f"{ours / theirs - 1:+.2%}"])
+    table(["Ages", "Projection", "ONS", "Gap"], rows)
 
 
 if __name__ == "__main__":
     england = read_history(CONTEXT)
-    beside_the_ons(england)
-    homes_led(england)
-    other_starts(england)
+    for part in (eight_starts, beside_the_ons, homes_led, every_council, the_nation):
+        part(england)

@@ -1,44 +1,30 @@
-"""The back-tests that the cohort projection's defaults were chosen on. None goes beyond 2011."""
+"""What each of the cohort projection's defaults is worth in the ten-year back-tests."""
+
+import json
 
 import numpy as np
 import pandas as pd
 from common import table
-from england_history import CONTEXT, dclg
-from scipy.interpolate import PchipInterpolator
+from england_history import CONTEXT, STARTS
 
 import cohort
 from cohort.estimation.schedules import YOUNG_ADULTS, model_schedules
-from cohort.tables.axes import SEXES, all_ages
+from cohort.tables.axes import all_ages
 from cohort.tables.history import history_array
 from growthgrid.datasets.england.population import read_history, read_totals
 
-YEARS = range(1991, 2012)
-CHOICES = {
-    "defaults": {},
-    "blend = 0": {"blend": 0},
-    "own_trend = 0.3": {"own_trend": 0.3},
-    "own_trend = 1": {"own_trend": 1},
-    "births and deaths shrunk too": {"own_trend": 0.6, "own_trend_from": "cohort"},
-    "mean of line and share": {"own_trend": 0.5, "own_trend_from": "line"},
-    "smoothing = 0": {"smoothing": 0},
-    "international_concentration = 0": {"international_concentration": 0},
-}
-
-
-def two_decades() -> pd.DataFrame:
-    """The 64 areas that have estimates from 1991, with five-year bands split into single ages."""
-    columns = [str(year) for year in YEARS]
-    people = (dclg("hh_popn_proj") + dclg("inst_popn_proj"))[columns]
-    sums = people.groupby(["ONScode", "Gender", "Age"]).sum()
-    areas = sums.index.unique("ONScode")
-    bands = sums.to_numpy(float).reshape(len(areas), 2, -1, len(YEARS)).transpose(0, 3, 1, 2)
-    younger = bands.cumsum(axis=-1) - bands
-    curve = PchipInterpolator(np.arange(0, 90, 5), younger, axis=-1)(np.arange(86))
-    single = np.concatenate([np.diff(curve, axis=-1), bands[..., -1:]], axis=-1)
-    index = pd.MultiIndex.from_product(
-        [areas, YEARS, SEXES, range(86)], names=["area", "year", "sex", "age"]
-    )
-    return index.to_frame(index=False).assign(population=single.ravel())
+CHOICES = [
+    {},
+    {"blend": 0},
+    {"own_trend": 0.25},
+    {"own_trend": 1},
+    {"crowding_out": 0},
+    {"own_trend_from": "cohort"},
+    {"own_trend_from": "line"},
+    {"fertility_return": 0},
+    {"smoothing": 0},
+    {"international_concentration": 0},
+]
 
 
 def concentration(history: pd.DataFrame) -> float:
@@ -53,34 +39,18 @@ def concentration(history: pd.DataFrame) -> float:
 
 
 if __name__ == "__main__":
-    long, wide = two_decades(), read_history(CONTEXT).query("2001 <= year <= 2011")
-    cases = {
-        "64 areas, 2001 to 2011": (long, 2001, 2011),
-        "64 areas, 1996 to 2006": (long, 1996, 2006),
-        "64 areas, 1996 to 2001": (long, 1996, 2001),
-        "296 areas, 2004 to 2011": (wide, 2004, 2011),
-        "296 areas, 2006 to 2011": (wide, 2006, 2011),
-    }
-    print("## How the population defaults were chosen\n")
-    print(
-        "Mean error of totals, and age error, in back-tests that end by 2011. They overlap, so "
-        "they are not independent tests.\n"
-    )
-    rows = []
-    for name, settings in CHOICES.items():
+    england, rows = read_history(CONTEXT), []
+    print("## What the population settings are worth\n")
+    print(f"Means over the starts from {STARTS[0]} to {STARTS[-1]}, with one setting changed.\n")
+    for settings in CHOICES:
         assumptions = cohort.Assumptions(**settings)
-        scores = [cohort.backtest(*case, assumptions).iloc[0] for case in cases.values()]
-        rows.append([name, *(f"{s['mean_error']:.2f}%, {s['age_error']:.2f}%" for s in scores)])
-    table(["Settings", *cases], rows)
+        scores = [cohort.backtest(england, start, start + 10, assumptions) for start in STARTS]
+        means = pd.DataFrame([each.loc[0, ["mean_error", "age_error"]] for each in scores]).mean()
+        name = ", ".join(f"`{key} = {json.dumps(value)}`" for key, value in settings.items())
+        rows.append([name or "The defaults", *(f"{mean:.2f}%" for mean in means)])
+    table(["Setting", "Mean error", "Age error"], rows)
+    power = concentration(england.query("2001 <= year <= 2011"))
     print(
         "`international_concentration` comes from a regression of the 296 areas' counted moves "
-        f"of 2002 to 2011 on their share of young adults, which gives {concentration(wide):.2f}.\n"
+        f"of 2002 to 2011 on their share of young adults, which gives {power:.2f}.\n"
     )
-
-    print("The share of areas inside their 80% interval, by the spread of internal migration.\n")
-    rows, decades = [], dict(list(cases.items())[:2])
-    for size in (0.004, 0.006, 0.008):
-        spread = cohort.Spread(migration=size)
-        scores = [cohort.backtest(*c, draws=200, spread=spread).iloc[0] for c in decades.values()]
-        rows.append([size, *(f"{score['coverage']:.0f}%" for score in scores)])
-    table(["migration", *decades], rows)

@@ -136,6 +136,8 @@ def _not_overruled(known: _Given, settings: Assumptions) -> Nation | None:
     if known.nation is None:
         return None
     stated = {*known.trends, *["deaths"] * (settings.mortality_improvement is not None)}
+    if stated & {"internal_in", "internal_out"}:
+        stated |= {"internal_in", "internal_out"}
     counts = {name: blocks for name, blocks in known.nation.counts.items() if name not in stated}
     return replace(known.nation, counts=counts)
 

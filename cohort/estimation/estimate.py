@@ -47,10 +47,9 @@ class Estimator:
             vital.sexes,
             migration.network,
         )
-        past = {name: float(flow.sum()) for name, flow in migration.flows.items()}
         national: dict[str, Array] = {}
         if self.nation is not None:
-            model, national = following(model, self.nation, past)
+            model, national = following(model, self.nation)
         if alone and not national and not (settings.blend and self.past.has_change):
             return model
         want = _assumed(model, migration, national, settings)

@@ -8,7 +8,7 @@ from cohort.tables.axes import Array
 from geodata.arithmetic import ratio
 
 #: The people of an area whose own trend counts half, for each event of `shrinkage`.
-_PEOPLE_PER_EVENT = 3000
+_PEOPLE_PER_EVENT = 3500
 
 
 def long_run_net(

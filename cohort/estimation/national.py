@@ -52,6 +52,8 @@ def given_nation(table: pd.DataFrame, axes: Axes, base: Array) -> Nation:
             found[name] = blocks
     if "population" not in found or len(found) == 1:
         raise InputError("there must be figures for population, and for at least one component")
+    if len(found.keys() & set(_CROSS_BORDER)) == 1:
+        raise InputError("give both internal_in and internal_out, or neither")
     people = _spread_out(found.pop("population"), base.sum(axis=0, keepdims=True) + TRACE)
     nation = Nation(one.years, people, found, table.attrs.get("source", "national"))
     _require_counts(nation)
@@ -68,41 +70,30 @@ def _require_counts(nation: Nation) -> None:
             )
 
 
-def following(
-    model: Model, nation: Nation, past: dict[str, float]
-) -> tuple[Model, dict[str, Array]]:
-    """The model with the nation's trends, and each flow's yearly total, NaN where it has none.
-
-    `past` has the flows' totals in an average past year.
-    """
+def following(model: Model, nation: Nation) -> tuple[Model, dict[str, Array]]:
+    """The model with the nation's trends, and the yearly totals of the flows that it sets."""
     at = nation.years.index(model.years[0])
     steps, whole = slice(at, at + len(model.years)), _is_whole(model, nation, at)
-    parts, totals = dict(model.components), {}
-    for name, blocks in nation.counts.items():
-        total = nation.total(name)
-        if name in _CROSS_BORDER:
-            continue
+    parts, network = dict(model.components), model.network
+    names = [name for name in nation.counts if whole or name not in FLOWS]
+    if set(_CROSS_BORDER) <= set(names):
+        network = replace(network, trend=_incomers(model, nation)[steps])
+    for name in (name for name in names if name not in _CROSS_BORDER):
+        part, blocks = parts[name], nation.counts[name]
         # A trace lets the nation have events at ages at which the areas had none.
-        part = replace(parts[name], base=parts[name].base + TRACE)
+        part = replace(part, base=part.base + TRACE * (model.base if part.as_counts else 1))
         sums = np.array([blocks.sums(each) for each in _expected(part, model.base, nation.people)])
         factor = blocks.values / np.where(sums > 0, sums, np.nan)
+        given = ~np.isnan(nation.total(name))
         if name == "births":
-            factor[:, -1] = np.where(np.isnan(total), np.nan, 0)
+            factor[given, -1] = 0
         if not whole:
-            # The areas' past is set beside the nation's base year, or its long-run migration.
-            known = np.flatnonzero(~np.isnan(factor[:, :-1]).all(axis=1))
-            beside = known[-1] if name in FLOWS else max(at, known[0])
-            factor = np.where(factor[beside] > 0, ratio(factor, factor[beside]), np.nan)
-            total = past.get(name, 0) * ratio(total, total[beside], 1)
+            first = factor[max(at, int(given.argmax()))]
+            factor = np.where(first > 0, ratio(factor, first), np.nan)
         trend = factor[steps][:, blocks.label]
         own = 1 if part.trend is None else part.trend.reshape(-1, 1, 1, 1)
         parts[name] = replace(part, trend=np.where(np.isnan(trend), own, trend))
-        if name in FLOWS:
-            totals[name] = total[steps]
-    network = model.network
-    if whole and nation.counts.keys() >= set(_CROSS_BORDER):
-        totals |= {name: nation.total(name)[steps] for name in _CROSS_BORDER}
-        network = replace(network, trend=_incomers(model, nation)[steps])
+    totals = {name: nation.total(name)[steps] for name in names if name in FLOWS}
     return replace(model, components=parts, network=network), totals
 
 
@@ -142,9 +133,10 @@ def _is_whole(model: Model, nation: Nation, at: int) -> bool:
     if abs(ours / theirs - 1) <= _WHOLE:
         return True
     warn(
-        f"{nation.source}: the nation has {theirs:,.0f} people and the history {ours:,.0f}, so the "
-        "areas' rates only move in step with the nation's. To set their level too, give a history "
-        "of all the nation's areas, and choose yours with `population.areas` or --area."
+        f"{nation.source}: the nation has {theirs:,.0f} people and the history {ours:,.0f}, so "
+        "fertility and mortality only move in step with the nation's, and migration stays the "
+        "areas' own. To follow it whole, give a history of all the nation's areas, and choose "
+        "yours with `population.areas` or --area."
     )
     return False
 

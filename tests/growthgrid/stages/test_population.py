@@ -6,6 +6,7 @@ import pytest
 
 import cohort
 from geodata.errors import InputError, InputWarning
+from geodata.national import read_national
 from growthgrid.datasets.arc.inputs import areas as arc_areas
 from growthgrid.datasets.england import population as example
 from growthgrid.datasets.england.context import Context
@@ -17,6 +18,7 @@ from growthgrid.study.schema import Study
 
 GEOGRAPHY = Geography(groups={"west": ["A", "B"]})
 OXFORD, CAMBRIDGE, SCILLY, CITY = "E07000178", "E07000008", "E06000053", "E09000001"
+LEEDS, CAMBRIDGESHIRE = "E08000035", [f"E070000{number:02}" for number in range(8, 13)]
 
 
 @pytest.fixture
@@ -245,3 +247,83 @@ def test_the_backtest_from_2011_beats_a_line_and_its_intervals_hold(england):
     assert scores.at["projection", "mean_error"] < 3.0 < scores.at["straight line", "mean_error"]
     assert scores.at["projection", "age_error"] <= 6.0
     assert 72 <= scores.at["projection", "coverage"] <= 88
+
+
+def test_a_year_without_people_is_refused_by_name(history):
+    table = pd.read_csv(history)
+    table.loc[table.eval("area == 'C' and year == 2018"), "population"] = 0
+    table.to_csv(history, index=False)
+    with pytest.raises(InputError, match=r"history\.csv: area C, year 2018: there are no people"):
+        load(history)
+
+
+def test_chosen_areas_have_the_files_others_as_context(cli, history, tmp_path):
+    table = pd.read_csv(history).eval("population = population + (area == 'A') * (year - 2010) * 4")
+    table.to_csv(history, index=False)
+    among, alone = (population.project(load(history, areas=x)).totals() for x in ([], ["B"]))
+    np.testing.assert_allclose(alone["B"], among["B"], rtol=1e-4)
+    options = "--from", 2019, "--to", 2025, "--area", "B", "--out", tmp_path / "out.csv"
+    assert cli("project", history, *options).code == 0
+    written = pd.read_csv(tmp_path / "out.csv").query("year == 2025")["population"].sum()
+    assert written == pytest.approx(among.at[2025, "B"], rel=1e-3)
+
+
+def test_several_nations_are_summed(cli, history, tmp_path):
+    files = [tmp_path / "north.csv", tmp_path / "south.csv"]
+    for file, came in zip(files, (700, 500), strict=True):
+        file.write_text(f"year,population,international_in\n2019,80000,\n2020,80000,{came}\n")
+    table = population.project(load(history, national=files)).components
+    assert table.query("year == 2024")["international_in"].sum() == pytest.approx(1200)
+    options = [part for file in files for part in ("--national", file)]
+    options += ["--to", 2023, "--out", tmp_path / "out.csv", "--accounts", tmp_path / "sums.csv"]
+    assert cli("project", history, *options).code == 0
+    assert pd.read_csv(tmp_path / "sums.csv")["international_in"].sum() == pytest.approx(2400)
+    files[1].write_text("year,population,births\n2019,80000,900\n")
+    with pytest.raises(InputError, match=r"south\.csv: cannot be added to .*north\.csv"):
+        load(history, national=files)
+
+
+def projected(history, areas, context, **tables):
+    """Some areas from 2023 to 2043, with the rest of England as context or without."""
+    history = history.query("year >= 2013")
+    ours = history[history["area"].isin(areas)]
+    return cohort.project(
+        cohort.build_model(ours, 2043, context=history if context else None, **tables)
+    )
+
+
+@pytest.mark.parametrize("context", [False, True])
+def test_leeds_alone_is_steady_and_all_explained(england, context):
+    projection = projected(england[1], [LEEDS], context)
+    growth = projection.totals()[LEEDS].diff().dropna()
+    assert not projection.components["other"].any()
+    assert 0 < growth.max() < 1.25 * growth.min()
+    assert growth.diff().abs().max() < 200
+
+
+@pytest.mark.parametrize("context", [False, True])
+def test_components_that_end_in_2019_make_no_step(england, context):
+    components = example.read_totals(england[0])
+    people = projected(england[1], [LEEDS], context, components=components).population
+    assert people[1, ..., 0].sum() == pytest.approx(people[0, ..., 0].sum(), rel=0.03)
+
+
+@pytest.mark.parametrize("context", [False, True])
+def test_flows_hardly_change_cambridgeshires_growth(england, context):
+    moves = example.read_moves(england[0])
+    totals = [
+        projected(england[1], CAMBRIDGESHIRE, context, flows=flows).totals().sum(axis=1)
+        for flows in (None, moves)
+    ]
+    without, with_flows = (each[2043] - each[2023] for each in totals)
+    assert with_flows == pytest.approx(without, rel=0.1)
+
+
+def test_england_follows_the_2022_based_projection(england, data):
+    national = read_national(data / "projections2022/ONS_population_projection_2022_EN.xlsx")
+    model = cohort.build_model(england[1].query("year <= 2022"), 2047, national=national)
+    ours, theirs = cohort.project(model).population[-1], national.query("year == 2047")
+    assert ours.sum() == pytest.approx(theirs["population"].sum(), rel=0.01)
+    assert ours[..., 85:].sum() == pytest.approx(
+        theirs.query("age >= 85")["population"].sum(), 0.03
+    )
