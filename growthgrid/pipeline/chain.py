@@ -174,7 +174,7 @@ def describe(
     further = further | homes_needed.tables(scenario.study, people.population, people.derived)
     focus, names = first.inputs.focus, job.inputs.geography.area_names
     further |= indicators.tables(people.population, people.derived, outcome.projection, focus)
-    sense.check(people.derived, outcome.projection, further["indicators"], focus, names)
+    sense.check(people, outcome.projection, further | tables, focus, names)
     if job is not first:
         # These runs serve a comparison. What they warn of is not true of the scenario.
         with collect_warnings():

@@ -216,7 +216,7 @@ def test_three_nations_follow_their_own_projections(study, official, data):
     balancing = {{ lead = "homes", homes = {{ areas = ["S12000033"], add = 2000, start = 2022 }} }}
     """
     with pytest.warns(
-        InputWarning, match="the projection for 2020 is not the estimate|is given as"
+        InputWarning, match="the projection for 2020 is not the estimate|is given as|is a step in"
     ):
         results = chain.run(study(official + scenarios, NATIONS, 2035)).scenarios
     trend, high, plan = (results[name].areas for name in ("baseline", "high", "plan"))

@@ -14,7 +14,7 @@ from geodata.errors import listed, warn
 
 if TYPE_CHECKING:
     from cohort.engine.projection import Projection
-    from growthgrid.stages.areas.derived import DerivedInputs
+    from growthgrid.stages.areas.projection import PeopleInputs
 
 #: Household size is doubted if it rises or falls by more than these shares of its base. Ageing
 #: alone lowers it, so it may fall further than it may rise.
@@ -35,27 +35,37 @@ Doubts = dict[int, tuple[int, str]]
 
 
 def check(
-    derived: DerivedInputs,
+    inputs: PeopleInputs,
     projection: Projection,
-    indicators: pd.DataFrame,
+    tables: dict[str, pd.DataFrame],
     focus: Sequence[str],
     names: dict[str, str],
 ) -> None:
-    """Warn of results that a demographer would not believe, naming the areas and years."""
+    """Warn of results that a demographer would not believe, naming the areas and years.
+
+    `tables` has the scenario's `indicators`, and its `land_supply` if it has land.
+    """
     steps, areas = len(projection.years), projection.areas
-    found = {name: indicators[name].to_numpy().reshape(-1, steps).T for name in indicators}
+    columns = dict(projection.components.items()) | dict(tables["indicators"].items())
+    found = {name: each.to_numpy().reshape(-1, steps).T for name, each in columns.items()}
     found |= projection.measures
+    explained = found["births"] - found["deaths"]
+    if "national" in inputs.population.tables:
+        explained = explained + found["international_in"] - found["international_out"]
+    turns = _turned(found, explained[1:])
+    for at in areas.get_indexer(_moved_by_land(tables.get("land_supply"))):
+        turns.pop(at, None)
     doubts = {
         "There are more households than dwellings in {}. Check `households.base_households` "
         "against `base_dwellings`, or set `sharing` if households do share.": _crowded(
-            found, derived.sharing
+            found, inputs.derived.sharing
         ),
         "Household size is far from that of the base year in {}. Check the headship rates, and "
         "that the homes can hold the people whom the jobs or other targets bring.": _resized(found),
         "The first projected year is a step in {}. Check that the base year agrees with the "
         "rates, controls and targets that follow it.": _stepped(found, projection.population),
         "Growth changes sign in {}, and births and deaths do not explain it. Check any targets, "
-        "controls or migration that change by then.": _turned(found),
+        "controls or migration that change by then.": turns,
     }
     for message, by_area in doubts.items():
         places = [
@@ -120,11 +130,22 @@ def _stepped(found: dict[str, Array], people: Array) -> Doubts:
     return doubts
 
 
-def _turned(found: dict[str, Array]) -> Doubts:
-    """Growth that would have kept its sign, had all but births and deaths gone on as before."""
+def _moved_by_land(supply: pd.DataFrame | None) -> list[str]:
+    """The areas that build more or fewer homes than planned, which the land's own tables say."""
+    if supply is None:
+        return []
+    return list(
+        supply["area"][supply[["moved", "dropped", "received"]].any(axis="columns")].unique()
+    )
+
+
+def _turned(found: dict[str, Array], natural: Array) -> Doubts:
+    """Growth that would have kept its sign, had all but its `natural` part gone on as before.
+
+    That part is births less deaths, and any migration that follows a national projection.
+    """
     people = found["population"][:-1]
     growth = np.diff(found["population"], axis=0)
-    natural = (found["births"] - found["deaths"])[1:]
     building = np.diff(found["dwellings"], axis=0) if "dwellings" in found else None
     columns = np.arange(growth.shape[1])
     doubts: Doubts = {}

@@ -1,10 +1,13 @@
 import re
 import shutil
+from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 from geodata.errors import collect_warnings
 from growthgrid.pipeline import chain
+from growthgrid.stages.areas import sense
 from growthgrid.study.file import read_study
 
 HOMES = '[households]\nheadship = "headship.csv"\n'
@@ -60,6 +63,29 @@ def test_growth_that_turns_as_births_fall_is_no_doubt(small):
     growth = results.scenarios["baseline"].areas.table.query("area == 'A'")["population"].diff()
     assert growth.iloc[1] > 20 and growth.iloc[-1] < -20
     assert not doubts(results)
+
+
+def test_a_turn_that_the_nation_or_the_land_explains_is_no_doubt(small, tmp_path):
+    rows = "".join(
+        f"A,{year},{300 * (year < 2028)},{300 * (year > 2027)}\n" for year in range(2024, 2034)
+    )
+    counts = "area,year,international_in,international_out\n" + rows
+    results = small('counts = "counts.csv"', counts=counts)
+    job = chain.prepare(read_study(tmp_path / "study.toml"), ["baseline"])["baseline"]
+    projection, inputs = chain.compute(job).projection, job.inputs.people
+
+    def said(inputs, **more):
+        with collect_warnings() as warnings:
+            sense.check(
+                inputs, projection, results.scenarios["baseline"].areas.tables | more, ["A"], {}
+            )
+        return "Growth changes sign in A in 2028" in "".join(warnings)
+
+    supply = pd.DataFrame({"area": ["A"], "moved": 0, "dropped": 0, "received": 0})
+    assert said(inputs, land_supply=supply)
+    assert not said(inputs, land_supply=supply.assign(dropped=5))
+    nation = replace(inputs.population, tables={"national": None})
+    assert not said(replace(inputs, population=nation))
 
 
 def test_jobs_far_beyond_the_homes_of_milton_keynes(arc_study, tmp_path):
