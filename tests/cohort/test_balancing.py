@@ -126,7 +126,8 @@ def test_a_whole_countrys_extra_homes_make_households_smaller(plan):
     even = plan.run(wanted, net_gap="headship")
     np.testing.assert_allclose(plan.extra(even, "population").loc[2021], 0, atol=1e-6)
     wanted["town"] += 400
-    led = plan.run(wanted, net_gap="headship")
+    with collect_warnings():  # Households differ in size, so a few migrants are left over.
+        led = plan.run(wanted, net_gap="headship")
     np.testing.assert_allclose(plan.table(led, "dwellings").loc[[2021]], wanted, atol=0.1)
     people = plan.extra(led, "population").loc[2021]
     assert people["town"] > 500 and abs(people.sum()) < 0.1 * people["town"]
