@@ -57,7 +57,9 @@ def features(topology: dict[str, Any], layer: str) -> list[dict[str, Any]]:
 
     def feature(item: dict[str, Any]) -> dict[str, Any]:
         identity = {"id": item["id"]} if "id" in item else {}
-        return {"geometry": geometry(item), "properties": identity | (item.get("properties") or {})}
+        properties = identity | (item.get("properties") or {})
+        properties.pop("geometry", None)  # It would take the place of the shape.
+        return {"geometry": geometry(item), "properties": properties}
 
     top = topology["objects"][layer]
     return [feature(item) for item in top.get("geometries", [top])]

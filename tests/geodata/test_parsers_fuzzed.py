@@ -19,7 +19,7 @@ WORDS = [
 ]
 SHAPES = [
     {"type": "Polygon", "arcs": [[0, 1]], "id": "A", "properties": {"name": "a"}},
-    {"type": "MultiPolygon", "arcs": [[[-2, -1]]], "id": 2},
+    {"type": "MultiPolygon", "arcs": [[[-2, -1]]], "id": 2, "properties": {"geometry": "rough"}},
     {"type": "LineString", "arcs": [0]},
     {"type": "MultiLineString", "arcs": [[0], [1]]},
     {"type": "MultiPoint", "coordinates": [[1, 2], [3, 4]]},
