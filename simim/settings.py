@@ -1,4 +1,4 @@
-"""The form of a gravity model."""
+"""The form of a gravity model, and the defaults of travel."""
 
 from typing import Literal
 
@@ -6,6 +6,13 @@ from geodata.settings import Settings, setting
 
 Model = Literal["unconstrained", "production", "attraction", "doubly"]
 Decay = Literal["power", "exponential", "spline"]
+
+#: The speed away from any line, in km/h as the crow flies: that of minor roads.
+OFF_NETWORK_SPEED = 30.0
+#: The metres at each end of a journey in which travel off the network is slower still.
+SLOW_ENDS = 250.0
+#: The power of travel time with which commuting falls.
+COMMUTING_DECAY = -3.0
 
 
 class GravitySettings(Settings):
