@@ -53,6 +53,8 @@ class Landscape:
         self.density_grid = None if density_grid is None else zones.pack(density_grid)
         self.residents = None if residents is None else np.nan_to_num(zones.pack(residents))
         self.rates, self.pull = None if rates is None else zones.pack(rates), pull
+        #: By first year: what better access multiplies each packed cell's suitability by.
+        self.lifts: dict[int, Array] = {}
         _check_densities(self)
         self.attractors: dict[str, Attractor] = {}
         self.constraints: dict[str, Constraint] = {}
@@ -144,9 +146,11 @@ class Landscape:
         for layer in self.constraints.values():
             if not layer.hard and layer.penalty and layer.in_force(year):
                 packed *= 1 - np.float32(layer.penalty) * layer.coverage
-        if self.rates is not None:
-            packed = -np.expm1(-packed)
-        values = self.zones.unpack(np.minimum(packed, 1, out=packed))
+        if self.rates is None:
+            np.minimum(packed, 1, out=packed)
+        if opened := [first for first in self.lifts if first <= year]:
+            packed *= self.lifts[max(opened)]
+        values = self.zones.unpack(packed if self.rates is None else -np.expm1(-packed))
         values[self.blocked(year)] = 0
         return values
 
@@ -184,7 +188,9 @@ class Landscape:
         layers = [*self.attractors.values(), *self.constraints.values()]
         runs: list[list[int]] = []
         for year in years:
-            if runs and all(each.in_force(year) == each.in_force(runs[-1][0]) for each in layers):
+            first = runs[-1][0] if runs else year
+            same = all(each.in_force(year) == each.in_force(first) for each in layers)
+            if runs and same and all((one <= year) == (one <= first) for one in self.lifts):
                 runs[-1].append(year)
             else:
                 runs.append([year])

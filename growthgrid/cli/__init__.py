@@ -29,6 +29,7 @@ from growthgrid.cli import (
     serve,
     sweep,
     synthesise,
+    times,
 )
 from growthgrid.cli.console import allow_any_letter, say
 from growthgrid.memory import ADVICE, is_out_of_memory
@@ -52,6 +53,7 @@ for _command in (
     *(new.new, demo.demo, example.example, check.check, run.run, sweep.sweep, serve.serve),
     read.read,
     *(project.project, fit.fit, downscale.downscale, allocate.allocate, synthesise.synthesise),
+    times.times,
 ):
     app.command()(_command)
 app.add_typer(fetch.fetch, name="fetch")

@@ -6,7 +6,7 @@
                 if the land moved or dropped any; then share the people among zones and cells
       describe  add the further tables, and the comparisons with the baseline
 
-Only `prepare` opens files. `growthgrid.running` writes what `run` returns.
+`compute` opens no file. `growthgrid.running` writes what `run` returns.
 """
 
 from __future__ import annotations
@@ -20,14 +20,17 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from geodata.errors import collect_warnings, listed, located, warn
-from growthgrid.pipeline.inputs import Inputs, load_all
+from growthgrid.pipeline import parts
+from growthgrid.pipeline.inputs import Inputs, load, load_all
 from growthgrid.pipeline.unshared import unshared
 from growthgrid.progress import Clock, Step, silent
 from growthgrid.stages.areas import derived_tables, homes_needed, indicators, projection, sense
+from growthgrid.stages.areas.planned_jobs import beside, planned_jobs
 from growthgrid.stages.land import building, catchments, supply
 from growthgrid.stages.migration.comparison import compare
 from growthgrid.stages.results import AreaResult, LandResult, Results, ScenarioResult, ZoneResult
 from growthgrid.stages.reuse import Store, reused
+from growthgrid.stages.transport import tables as transport
 from growthgrid.stages.zones import homes, sharing
 from growthgrid.study.schema import BASELINE
 
@@ -36,6 +39,7 @@ if TYPE_CHECKING:
     from growthgrid.stages.areas.planned_levels import Plan
     from growthgrid.stages.draw import Draw
     from growthgrid.study.file import Scenario, StudyFile
+    from growthgrid.study.schema import Study
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,10 +117,14 @@ def prepare(
     jobs: dict[str, Job] = {}
     for name, inputs in loaded.items():
         with clock("areas"), located(f"{study_file.path}, scenario {name}"), threadpool_limits(1):
-            plan = projection.plan(inputs.people, inputs.sites.additional if inputs.sites else None)
-        held = inputs.study.migration is not None and inputs.study.migration.hold_total
-        jobs[name] = Job(inputs, plan, jobs.get(BASELINE) if held else None)
+            jobs[name] = _job(inputs, jobs.get(BASELINE))
     return jobs
+
+
+def _job(inputs: Inputs, baseline: Job | None) -> Job:
+    plan = projection.plan(inputs.people, inputs.sites.additional if inputs.sites else None)
+    held = inputs.study.migration is not None and inputs.study.migration.hold_total
+    return Job(inputs, plan, baseline if held else None)
 
 
 def compute(job: Job, draw: Draw | None = None, clock: Clock | None = None) -> Outcome:
@@ -175,23 +183,38 @@ def describe(
     focus, names = first.inputs.focus, job.inputs.geography.area_names
     further |= indicators.tables(people.population, people.derived, outcome.projection, focus)
     sense.check(people, outcome.projection, further | tables, focus, names)
+    planned = planned_jobs(people, job.plan, (first.inputs.people, first.plan, baseline))
+    if travel := job.inputs.transport:
+        tables |= transport.tables(travel, outcome.projection, planned, job.inputs.focus)
     if job is not first:
         # These runs serve a comparison. What they warn of is not true of the scenario.
         with collect_warnings():
             per_home = projection.people_per_home(people, job.plan, first.inputs.people, first.plan)
+            by_part = parts.table(first, job, baseline, _step, _settled)
         tables |= compare(outcome.areas, baseline)
         if per_home is not None:
             tables["people_per_home"] = per_home
+        if by_part is not None:
+            tables["parts"] = by_part
     return ScenarioResult(
         scenario.name,
         scenario.title,
         scenario.description,
         scenario.study,
-        replace(outcome.areas, tables=further),
+        replace(outcome.areas, table=beside(outcome.areas.table, planned), tables=further),
         outcome.zones,
         outcome.land,
         tables,
+        network=job.inputs.network,
     )
+
+
+def _step(study: Study, baseline: Job) -> Job:
+    return _job(load(study, baseline.inputs.study), baseline)
+
+
+def _settled(job: Job, zones: bool) -> tuple[Projection, homes.Placed | None]:
+    return _settle(job, None, Clock(), areas_only=not zones)
 
 
 def _unasked(baseline: Job) -> AreaResult:

@@ -20,12 +20,16 @@ from growthgrid.stages.land import catchments, sites
 from growthgrid.stages.land import inputs as land
 from growthgrid.stages.land.sites import SiteInputs
 from growthgrid.stages.reuse import Store
+from growthgrid.stages.transport import inputs as transport
+from growthgrid.stages.transport.pull import drawn_to_jobs
 from growthgrid.stages.zones import inputs as zones
 from growthgrid.study.file import StudyLike, read_study, sources
 from growthgrid.study.messages import nearest
 from growthgrid.study.schema import BASELINE
 
 if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
     from growthgrid.study.file import StudyFile
     from growthgrid.study.schema import Study
 
@@ -41,6 +45,9 @@ class Inputs:
     land: land.LandInputs | None
     sites: SiteInputs | None
     catchments: dict[str, catchments.CatchmentInputs]
+    transport: transport.TransportInputs | None
+    #: The lines and stations, for maps.
+    network: GeoDataFrame | None
 
     @property
     def focus(self) -> list[str]:
@@ -56,7 +63,7 @@ def load_all(study_file: StudyFile, names: Sequence[str]) -> dict[str, Inputs]:
     for name in names:
         problems = Problems()
         with problems, threadpool_limits(1, user_api="blas"):
-            loaded[name] = load(study_file.study(name))
+            loaded[name] = load(study_file.study(name), study_file.study(BASELINE))
         for one in problems.found:
             met_in.setdefault(one, []).append(name)
     named = [one for name in names for one in sources(study_file.study(name))]
@@ -86,19 +93,24 @@ def _whose(scenarios: list[str] | None) -> str:
     return f", scenario{'s' * (len(scenarios) > 1)} {listed(scenarios)}"
 
 
-def load(study: Study) -> Inputs:
+def load(study: Study, baseline: Study | None = None) -> Inputs:
     """One scenario's inputs. A fault in one branch does not stop the other being checked."""
     places = geography.load(study)
     base = population.load(study, places)
     places.check_shapes(base.areas, base.model.external)
     problems = Problems()
-    by_zone = by_cell = named = None
+    by_area = by_zone = by_cell = named = travel = None
     polygons = {}
     with problems:
-        by_area = projection.load(study, places, base)
-    with problems:
         by_zone = zones.load(study, places, base) if study.zones else None
+    with problems:
+        travel = transport.load(study, baseline or study, places, base, by_zone)
+    with problems:
+        by_area = projection.load(study, places, base, travel.time_shares if travel else None)
+    with problems:
         by_cell = land.load(study, places, by_zone) if by_zone and study.land else None
+        if by_cell and travel and by_area:
+            by_cell = drawn_to_jobs(by_cell, travel, by_area)
         with problems:
             named = sites.load(study, places, by_zone, by_cell) if by_zone else None
         if by_cell:
@@ -106,7 +118,9 @@ def load(study: Study) -> Inputs:
                 study.catchments, by_cell.landscape.zones, base.base.shape[2] - 1
             )
     problems.raise_any()
-    return Inputs(study, places, by_area, by_zone, by_cell, named, polygons)
+    assert by_area
+    network = transport.drawn(study, places, travel)
+    return Inputs(study, places, by_area, by_zone, by_cell, named, polygons, travel, network)
 
 
 def _missing(key: str, source: Source) -> str:
@@ -139,6 +153,7 @@ _READERS: dict[str, Callable[[Source], object]] = {
     r"population\.components": readers.read_components,
     r"(population|migration)\.flows": readers.read_flows,
     r"zones\.(dwellings|trajectory)": readers.read_dwellings,
+    r"transport\.commuting": readers.read_flows,
     r"changes\.file": readers.read_changes,
     r"sites\..*": readers.read_sites,
     r"(catchments|migration\.routes|land\.(attractors|constraints))\..*": _read_layer,

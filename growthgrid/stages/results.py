@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import pandas as pd
+    from geopandas import GeoDataFrame
     from numpy.typing import NDArray
 
     from geodata.grid import Grid
@@ -93,6 +94,9 @@ class ScenarioResult:
     #: Tables that compare it with the baseline or sum it by catchment, by file stem.
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     ensemble: EnsembleResult | None = None
+    #: Its roads, railways, stations and routes: `name, kind, start, speed, geometry`. `start` is 0
+    #: for those open in the base year.
+    network: GeoDataFrame | None = None
 
 
 @dataclass(frozen=True)

@@ -78,7 +78,8 @@ class Migration(GravitySettings):
     attractors: list[str] = setting(
         lambda: ["homes"],
         "Factors of the destination that draw people in, in unconstrained and production models: "
-        "columns of `factors`, `population`, or `job_accessibility` (worked out from jobs).",
+        "columns of `factors`, `population`, and `job_accessibility` or `jobs_in_reach_per_home`, "
+        "which are worked out from jobs and homes.",
         reason="People move to where there are homes.",
     )
     borders: bool = setting(False, "Add a term for pairs of areas that share a border.")
@@ -86,8 +87,8 @@ class Migration(GravitySettings):
         False,
         "Add a term for the homes within reach of the destination, measured as job accessibility "
         "is. It allows for the pattern of settlement, and scenarios do not change it.",
-        reason="Turn it on with `job_accessibility`, which otherwise tends to come out negative: "
-        "a place near many jobs is also near many rival destinations.",
+        reason="A place near many jobs is also near many rival destinations. Turn it on with "
+        "either term for jobs, which otherwise tends to come out negative.",
     )
     costs: Source | None = setting(
         None, "Your own costs: origin, destination, cost. Else kilometres between centroids."

@@ -18,6 +18,7 @@ from growthgrid.study.outputs import Outputs
 from growthgrid.study.population import Population
 from growthgrid.study.sites import Site
 from growthgrid.study.synthesis import Synthesis
+from growthgrid.study.transport import Transport
 from growthgrid.study.uncertainty import Uncertainty
 from growthgrid.study.zones import Zones
 
@@ -53,6 +54,7 @@ class Study(Settings):
     derived: dict[Name, Derived] = setting(dict, "Further forecasts: rates times people.")
     balancing: Balancing = setting(Balancing, "Homes and jobs targets, and whether they lead.")
     migration: Migration | None = setting(None, "The gravity model.")
+    transport: Transport | None = setting(None, "Roads and railways, access and commuting.")
     changes: list[Change] = setting(list, "Changes to homes, jobs, GVA and other factors.")
     zones: Zones | None = setting(None, "Small areas.")
     sites: dict[str, Site] = setting(dict, "Named sites and new towns.")

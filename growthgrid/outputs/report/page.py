@@ -11,6 +11,7 @@ from growthgrid.figures.sheet import NARROW, Entry, NothingToDraw, Sheet
 from growthgrid.outputs.report.indicators import indicator_tables
 from growthgrid.outputs.report.map_data import ASSETS, data_url, map_data
 from growthgrid.outputs.report.text import focus_name, report_tables
+from growthgrid.outputs.report.travel import travel_tables
 from growthgrid.outputs.scales import scenario_colours
 from growthgrid.outputs.tables.headlines import LABELS, headlines
 from growthgrid.outputs.tables.wording import about, number
@@ -80,6 +81,7 @@ def _page(results: Results, pictures: dict[str, Picture]) -> str:
         "colours": scenario_colours(results),
         "pictures": pictures,
         "tables": report_tables(results) | indicator_tables(results),
+        "travel": travel_tables(results),
         "map": map_data(results),
         "draws": max((ensemble.draws for ensemble in ensembles), default=0),
         "invented": INVENTED,

@@ -44,16 +44,17 @@ def report_tables(results: Results) -> dict[str, list[Table]]:
     }
 
 
-def _titles(results: Results) -> dict[str, str]:
+def titles(results: Results) -> dict[str, str]:
+    """Each scenario's title, by its name."""
     return {name: scenario.title for name, scenario in results.scenarios.items()}
 
 
-def _compared(
+def compared(
     results: Results, caption: str, base: pd.Series, ends: pd.DataFrame, row: str
 ) -> list[Table]:
     """Places with their figure in the base year, and at the horizon in each scenario."""
     frame = ends.assign(**{" base": base, " place": ends.index})
-    headings = {" place": row, " base": f"In {results.study.base_year}"} | _titles(results)
+    headings = {" place": row, " base": f"In {results.study.base_year}"} | titles(results)
     return as_table(f"{caption} in {results.study.horizon}", frame, headings)
 
 
@@ -66,7 +67,7 @@ def _areas(results: Results) -> list[Table]:
     names = first["name"][order].to_numpy()
     base = first["base_population"][order].to_numpy()
     caption = "People by area" if len(ends) <= MOST_ROWS else "The areas that gain most: people"
-    return _compared(results, caption, base, ends.loc[order].set_axis(names), "Area")
+    return compared(results, caption, base, ends.loc[order].set_axis(names), "Area")
 
 
 def _people_per_home(results: Results) -> list[Table]:
@@ -75,7 +76,7 @@ def _people_per_home(results: Results) -> list[Table]:
         return []
     frame = summary.by_scenario(table, "response", "extra_people").T
     frame["homes"] = table.groupby("scenario")["extra_homes"].last()
-    frame["title"] = frame.index.map(_titles(results))
+    frame["title"] = frame.index.map(titles(results))
     headings = {"title": "Scenario", "homes": "Extra homes"}
     headings |= {"attraction": "People by attraction", "filled": "People once filled"}
     return as_table("", frame, headings)
@@ -99,7 +100,7 @@ def _land_take(results: Results) -> list[Table]:
         return []
     hectares = summary.by_scenario(table, "layer", "hectares")
     frame = hectares.assign(**{" layer": hectares.index.map(summary.words)})
-    return as_table("", frame, {" layer": "Hectares"} | _titles(results), places=0)
+    return as_table("", frame, {" layer": "Hectares"} | titles(results), places=0)
 
 
 def _catchments(results: Results) -> list[Table]:
@@ -111,7 +112,7 @@ def _catchments(results: Results) -> list[Table]:
             )
             label = summary.label(measure)
             caption = f"{summary.words(name)}: {label[0].lower()}{label[1:]}"
-            tables += _compared(results, caption, base.iloc[:, 0], ends, "Catchment")
+            tables += compared(results, caption, base.iloc[:, 0], ends, "Catchment")
     return tables
 
 
@@ -126,7 +127,7 @@ def _ranges(results: Results) -> list[Table]:
     labels = [summary.label(measure) for measure in spans.index]
     frame = spans.fillna(number(float("nan"))).assign(**{" measure": labels})
     caption = f"The middle 80% of draws, in {results.study.horizon}"
-    return as_table(caption, frame, {" measure": "Total"} | _titles(results))
+    return as_table(caption, frame, {" measure": "Total"} | titles(results))
 
 
 def _differences(results: Results) -> list[Table]:

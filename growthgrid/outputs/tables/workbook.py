@@ -6,7 +6,7 @@ import pandas as pd
 
 from geodata.errors import listed
 from geodata.writing import write_workbook
-from growthgrid.outputs.tables import assumptions, summary
+from growthgrid.outputs.tables import assumptions, summary, travel
 from growthgrid.outputs.tables.headlines import LABELS, headlines
 from growthgrid.outputs.tables.places import summaries
 from growthgrid.stages.results import Results
@@ -29,6 +29,9 @@ def write_summary(results: Results, path: Path) -> None:
         "Zones": _places(results, "zone"),
         "Origins of movers": summary.origins(results),
         "People per extra home": summary.gathered(results, "people_per_home"),
+        "Parts of scenarios": summary.gathered(results, "parts"),
+        "Jobs and workers": travel.job_balance(results),
+        "Commuting and access": travel.corridor(results),
         "Homes needed": summary.homes_needed(results),
         "Land supply": summary.gathered(results, "land_supply"),
         "Unmet homes": summary.gathered(results, "unmet_homes"),

@@ -24,6 +24,12 @@ if TYPE_CHECKING:
 COLUMNS = ["factor", "area", "year", "kind", "amount"]
 
 
+class PartOfChange(Change):
+    """A change of which only some factors are taken, to see what those do by themselves."""
+
+    only: list[str]
+
+
 @dataclass(frozen=True)
 class ChangeInputs:
     """Every change, as rows of `factor, area, year, kind, amount`."""
@@ -73,6 +79,8 @@ def _load(
             else:
                 rows = _from_file(change.file, change.kind, geography, years, known)
             require_areas(rows["area"], areas)
+            if isinstance(change, PartOfChange):
+                rows = rows[rows["factor"].isin(change.only)]
             parts.append(rows[(rows["kind"] == "level") | (rows["amount"] != 0)])
     problems.raise_any()
     return ChangeInputs(

@@ -185,6 +185,13 @@ def _work(section: Labour, geography: Geography, basis: Basis) -> dict[str, Meas
     return {"labour_force": workers, "jobs": filled}
 
 
+def employment_rates(section: Labour, geography: Geography, basis: Basis) -> Floats:
+    """(year, area): the share of the labour force that is in work."""
+    local = _local(section.local_rates, ["unemployment", "commuting_ratio"], geography)
+    with located(section.local_rates):
+        return 1 - local_rate(local, "unemployment", basis, section.unemployment)
+
+
 def _own(
     name: str, section: Derived, files: HouseholdFiles | None, geography: Geography, basis: Basis
 ) -> Forecast:

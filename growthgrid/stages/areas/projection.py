@@ -46,7 +46,12 @@ class PeopleInputs:
     balance: BalancingSettings
 
 
-def load(study: Study, geography: Geography, base: population.PopulationInputs) -> PeopleInputs:
+def load(
+    study: Study,
+    geography: Geography,
+    base: population.PopulationInputs,
+    time_shares: dict[int, pd.DataFrame] | None = None,
+) -> PeopleInputs:
     """Read and check all that stands on the population."""
     problems = Problems()
     with problems:
@@ -56,7 +61,7 @@ def load(study: Study, geography: Geography, base: population.PopulationInputs) 
         aims = trajectories.load(study, geography, base, measures)
     with problems:
         changed = changes.load(study, geography, base.areas)
-        gravity = response.load(study, geography, base, changed)
+        gravity = response.load(study, geography, base, changed, time_shares)
     problems.raise_any()
     return PeopleInputs(base, measures, aims, changed, gravity, study.balancing)
 
@@ -68,6 +73,11 @@ def plan(inputs: PeopleInputs, additional: pd.DataFrame | None = None) -> Plan:
     if before.has_targets and (inputs.changes.rows["kind"] != "add").any():
         led = project(replace(inputs, migration=_unchanged(inputs.migration)), before)
     return changed_plan(before, inputs.changes, additional, led)
+
+
+def unchanged(inputs: PeopleInputs, plan: Plan) -> Projection:
+    """The projection without the scenario's changes, to which its targets add them."""
+    return _under(replace(inputs, migration=_unchanged(inputs.migration)), replace(plan, extra={}))
 
 
 def _unchanged(gravity: response.MigrationInputs | None) -> response.MigrationInputs | None:
@@ -164,16 +174,14 @@ def _project(
     built: Built | None,
 ) -> Projection:
     @cache
-    def unchanged() -> Projection:
+    def without() -> Projection:
         before = replace(plan, extra={})
         return _project(base, measures, _unchanged(gravity), balance, before, draw, None, None)
 
     levels, paused = {}, {}
     for factor in MEASURE_OF:
         if balance.lead in (factor, "both"):
-            levels[factor], paused[factor] = changed_targets(
-                plan, factor, unchanged, balance.between
-            )
+            levels[factor], paused[factor] = changed_targets(plan, factor, without, balance.between)
     aims = Targets(levels.get("homes"), levels.get("jobs"), plan.groups, balance, paused, built)
     hook = response.hook(gravity, plan.reference, plan.changed, draw) if gravity else None
     return population.project(

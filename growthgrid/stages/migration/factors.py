@@ -12,6 +12,7 @@ from growthgrid.stages.geography import Geography
 from growthgrid.study.migration import Migration
 
 ACCESSIBILITY = "job_accessibility"
+PER_HOME = "jobs_in_reach_per_home"
 POPULATION = "population"
 
 
@@ -30,7 +31,9 @@ def factor_name(heading: str) -> str:
 def behind(names: Sequence[str]) -> list[str]:
     """The factors whose levels these terms are made from."""
     factors = (factor_name(name) for name in names)
-    return list(dict.fromkeys("jobs" if name == ACCESSIBILITY else name for name in factors))
+    return list(
+        dict.fromkeys("jobs" if name in (ACCESSIBILITY, PER_HOME) else name for name in factors)
+    )
 
 
 def scenario_factors(settings: Migration | None) -> list[str]:

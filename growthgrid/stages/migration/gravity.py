@@ -7,7 +7,13 @@ import pandas as pd
 from geodata.errors import InputError, Problems, listed, located, warn
 from geodata.readers import read_pair_totals
 from growthgrid.stages.geography import Geography
-from growthgrid.stages.migration.factors import ACCESSIBILITY, behind, factor_name, read_levels
+from growthgrid.stages.migration.factors import (
+    ACCESSIBILITY,
+    PER_HOME,
+    behind,
+    factor_name,
+    read_levels,
+)
 from growthgrid.stages.migration.travel import base_costs
 from growthgrid.stages.reuse import reused
 from growthgrid.study.migration import Migration
@@ -40,7 +46,7 @@ def fitted(
     form = _form(settings)
     terms = [*form.emitters, *form.attractors, *filter(None, [form.competition])]
     crowding = settings.crowding and form.model not in HOLDS_DESTINATIONS
-    terms += ["homes"] * crowding
+    terms += ["homes"] * (crowding or PER_HOME in terms)
     year = years[0] if settings.year is None else settings.year
     problems = Problems()
     with problems:
@@ -71,6 +77,11 @@ def fitted(
     factors = pd.DataFrame({name: frame.loc[year, places] for name, frame in levels.items()})
     if ACCESSIBILITY in terms:
         factors[ACCESSIBILITY] = accessibility(factors["jobs"], costs, settings.commute)
+    if PER_HOME in terms:
+        jobs, homes = (
+            accessibility(factors[n], costs, settings.commute) for n in ("jobs", "homes")
+        )
+        factors[PER_HOME] = jobs / homes
     pair_terms = {}
     if settings.borders:
         borders = shared_borders(geography.area_shapes, BORDER_TOLERANCE)

@@ -13,7 +13,7 @@ from geodata.errors import InputError, listed, located, warn
 from growthgrid.stages.areas import changes
 from growthgrid.stages.areas.changes import ChangeInputs
 from growthgrid.stages.geography import Geography
-from growthgrid.stages.migration.factors import ACCESSIBILITY, behind
+from growthgrid.stages.migration.factors import ACCESSIBILITY, PER_HOME, behind
 from growthgrid.stages.migration.gravity import Gravity, fitted
 from growthgrid.stages.migration.travel import changed_costs
 from growthgrid.stages.reuse import reused
@@ -43,24 +43,32 @@ class MigrationInputs:
 
 
 def load(
-    study: Study, geography: Geography, population: PopulationInputs, change_inputs: ChangeInputs
+    study: Study,
+    geography: Geography,
+    population: PopulationInputs,
+    change_inputs: ChangeInputs,
+    time_shares: dict[int, pd.DataFrame] | None = None,
 ) -> MigrationInputs | None:
-    """Fit the model, and refuse a scenario that it cannot respond to."""
+    """Fit the model, and refuse a scenario that it cannot respond to.
+
+    `time_shares` are the travel times from each of some years on, over the base year's.
+    """
     settings = study.migration
     if settings is None:
         return None
     people = pd.Series(population.base.sum(axis=(1, 2)), population.areas)
     shared = settings.model_copy(update={"routes": {}, "cost_changes": {}, "hold_total": False})
     gravity = fitted(shared, geography, people, study.years)
-    _check_it_can_respond(study, settings, gravity.fit, change_inputs)
+    costs_change = bool(settings.routes or settings.cost_changes or time_shares)
+    _check_it_can_respond(study, costs_change, gravity.fit, change_inputs)
     weights = study.balancing.weights
     internal = weights.internal_in + weights.internal_out
     share = weights.internal_in / internal if internal else 0.5
-    return _load(settings, gravity, geography, change_inputs, study.years, share)
+    return _load(settings, gravity, geography, change_inputs, study.years, share, time_shares or {})
 
 
 def _check_it_can_respond(
-    study: Study, settings: Migration, fit: simim.Fit, change_inputs: ChangeInputs
+    study: Study, costs_change: bool, fit: simim.Fit, change_inputs: ChangeInputs
 ) -> None:
     balancing, changed = study.balancing, change_inputs.factors
     leads = {"none": set(), "both": {"homes", "jobs"}}.get(balancing.lead, {balancing.lead})
@@ -73,7 +81,7 @@ def _check_it_can_respond(
         warn(f"Changes to {idle} move nobody: add it to migration.attractors, or let it lead.")
         return
     reason = f"the {fit.model}-constrained model holds each destination's inflow"
-    if changed & answered or settings.routes or settings.cost_changes:
+    if changed & answered or costs_change:
         warn(f"Changes to {idle} move nobody, since {reason} unless a target sets it.")
         return
     raise InputError(
@@ -91,15 +99,19 @@ def _load(
     change_inputs: ChangeInputs,
     years: range,
     inflow_share: float,
+    time_shares: dict[int, pd.DataFrame],
 ) -> MigrationInputs:
-    costs = changed_costs(settings, geography, gravity.costs, years)
+    costs = changed_costs(settings, geography, gravity.costs, years, time_shares)
     before = dict(gravity.levels)
     after = {name: changes.apply(change_inputs, name, before[name]) for name in before}
     terms = {*gravity.fit.settings.emitters, *gravity.fit.settings.attractors}
-    if ACCESSIBILITY in terms:
-        base = {years[0]: gravity.costs}
-        before[ACCESSIBILITY] = _accessibility(before["jobs"], base, settings.commute)
-        after[ACCESSIBILITY] = _accessibility(after["jobs"], base | costs, settings.commute)
+    base = {years[0]: gravity.costs}
+    for levels, in_force in ((before, base), (after, base | costs)):
+        if terms & {ACCESSIBILITY, PER_HOME}:
+            levels[ACCESSIBILITY] = _accessibility(levels["jobs"], in_force, settings.commute)
+        if PER_HOME in terms:
+            rivals = _accessibility(gravity.levels["homes"], in_force, settings.commute)
+            levels[PER_HOME] = levels[ACCESSIBILITY] / rivals
     before, after = ({name: part[name] for name in sorted(terms)} for part in (before, after))
     inputs = MigrationInputs(
         settings, gravity.fit, before, after, gravity.costs, costs, inflow_share

@@ -64,32 +64,49 @@ def base_costs(settings: Migration, geography: Geography, areas: pd.Index) -> pd
 
 
 def changed_costs(
-    settings: Migration, geography: Geography, costs: pd.DataFrame, years: range
+    settings: Migration,
+    geography: Geography,
+    costs: pd.DataFrame,
+    years: range,
+    time_shares: dict[int, pd.DataFrame],
 ) -> dict[int, pd.DataFrame]:
-    """The costs from each year in which they change: routes first, then the changes by pair."""
+    """The costs from each year in which they change.
+
+    Routes and travel times come first, then the changes by pair. A route may stand for a line
+    that is in the network too, so a pair that both help gets the greater saving, and not both.
+    """
     problems = Problems()
     routes, tables = [], []
     for name, route in settings.routes.items():
         with problems, located(f"migration.routes.{name}"):
-            line = _line(route, settings.centroids, geography)
+            line = line_of(route, settings.centroids, geography)
             routes.append((first_year(route.start, years), line, route.saving))
     for name, change in settings.cost_changes.items():
         with problems, located(change.file or f"migration.cost_changes.{name}"):
             tables.append(_pair_changes(change, geography, costs.index, years))
     problems.raise_any()
 
-    starts = {start for start, *_ in routes}.union(*(table["year"] for table in tables))
+    starts = {start for start, *_ in routes}.union(
+        time_shares, *(table["year"] for table in tables)
+    )
     changed = {}
     for year in sorted(start for start in starts if start <= years[-1]):
-        values = costs.to_numpy(copy=True)
+        left = np.ones(costs.shape)
+        if timed := [start for start in time_shares if start <= year]:
+            left = _on(costs, time_shares[max(timed)])
         if opened := [(line, saving) for start, line, saving in routes if start <= year]:
-            shares = _shares(opened, settings.centroids, geography)
-            values *= shares.reindex(costs.index, columns=costs.index, fill_value=1.0).to_numpy()
+            by_route = _on(costs, _shares(opened, settings.centroids, geography))
+            left = np.where(by_route < 1, np.minimum(by_route, left), left)
+        values = costs.to_numpy() * left
         if tables:
             rows = pd.concat(tables)
             values = _by_pair(values, rows[rows["year"] <= year])
         changed[int(year)] = pd.DataFrame(values, costs.index, costs.columns)
     return changed
+
+
+def _on(costs: pd.DataFrame, shares: pd.DataFrame) -> np.ndarray:
+    return shares.reindex(costs.index, columns=costs.index, fill_value=1.0).to_numpy()
 
 
 @reused
@@ -99,7 +116,9 @@ def _shares(
     return route_shares(centroids(source, geography, "migration.routes"), routes)
 
 
-def _line(route: Route, source: Source | None, geography: Geography) -> Any:
+@reused
+def line_of(route: Route, source: Source | None, geography: Geography) -> Any:
+    """A route's line, in the system of the `centroids`."""
     import shapely
 
     from geodata.vectors import read_vector

@@ -1,0 +1,1 @@
+"""Travel times, access and commuting: the [transport] section joined to `simim`."""
