@@ -82,6 +82,7 @@ def write_raster(
     `palette` gives each class's red, green and blue. `resampling` is for the overviews: by
     default the nearest cell for whole numbers, and the average for others.
     """
+    from rasterio import Env
     from rasterio.io import MemoryFile
 
     if values.shape != grid.shape:
@@ -96,7 +97,7 @@ def write_raster(
     options |= {"crs": grid.crs, "transform": grid.transform, "nodata": nodata}
     options |= {"height": grid.rows, "width": grid.columns, "count": 1, "dtype": values.dtype}
     # GDAL can pass over a failed write in silence, so the bytes go to disk through Python.
-    with MemoryFile() as memory:
+    with Env(COG_TMP_COMPRESSION="NONE"), MemoryFile() as memory:
         with memory.open(compress="deflate", bigtiff="if_safer", **options) as file:
             if palette:
                 file.write_colormap(1, {code: tuple(colour) for code, colour in palette.items()})
