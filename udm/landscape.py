@@ -10,7 +10,7 @@ import pandas as pd
 
 from geodata.arithmetic import ratio
 from geodata.errors import InputError, listed, located, warn
-from udm.layers import Attractor, Constraint
+from udm.layers import Attractor, Constraint, Release
 from udm.threads import in_parts, thread_count
 from udm.zone_grid import Array, ZoneGrid
 
@@ -59,14 +59,15 @@ class Landscape:
         self.attractors: dict[str, Attractor] = {}
         self.constraints: dict[str, Constraint] = {}
         self._ranges: dict[str, tuple[float, float]] = {}
-        self._blocked: dict[tuple[str, ...], Array] = {}
+        self._blocked: dict[tuple[str | bool, ...], Array] = {}
         for name, attractor in (attractors or {}).items():
             with located(f"Attractor {name}"):
                 self._add_attractor(name, attractor)
         for name, constraint in (constraints or {}).items():
             with located(f"Constraint {name}"):
                 coverage = _shares(zones.pack(constraint.coverage))
-            self.constraints[name] = replace(constraint, coverage=coverage)
+                lifted = [replace(one, cells=zones.pack(one.cells)) for one in constraint.releases]
+            self.constraints[name] = replace(constraint, coverage=coverage, releases=tuple(lifted))
 
     def _add_attractor(self, name: str, attractor: Attractor) -> None:
         if not attractor.weight >= 0:
@@ -110,16 +111,22 @@ class Landscape:
         """The cells that cannot be built on in a year, those built at the start among them."""
         layers = self.constraints.items()
         names = tuple(name for name, c in layers if c.built or (c.hard and c.in_force(year)))
-        if names not in self._blocked:
-            self._blocked[names] = self._covered(names, self.threshold)
-        return self._blocked[names]
+        key = (*names, *(release.in_force(year) for release in self._releases))
+        if key not in self._blocked:
+            self._blocked[key] = self._covered(names, self.threshold, year)
+        return self._blocked[key]
 
-    def _covered(self, names: tuple[str, ...], overall: float) -> Array:
+    @property
+    def _releases(self) -> list[Release]:
+        return [release for layer in self.constraints.values() for release in layer.releases]
+
+    def _covered(self, names: tuple[str, ...], overall: float, year: int = 0) -> Array:
         covered = np.zeros(self.zones.sizes.sum(), bool)
         together = np.zeros(covered.size, np.float32)
         for layer in map(self.constraints.__getitem__, names):
-            covered |= layer.coverage > np.float32(layer.threshold + _ROUNDING)
-            together += layer.coverage
+            coverage = layer.coverage_in(year)
+            covered |= over(coverage, layer.threshold)
+            together += coverage
         return self.zones.unpack(covered | (together > overall + _ROUNDING))
 
     def suitability(self, year: int, weights: Mapping[str, float] | None = None) -> Array:
@@ -145,7 +152,7 @@ class Landscape:
             packed = self._drawn(self.rates, packed, total, year) if total else self.rates.copy()
         for layer in self.constraints.values():
             if not layer.hard and layer.penalty and layer.in_force(year):
-                packed *= 1 - np.float32(layer.penalty) * layer.coverage
+                packed *= 1 - np.float32(layer.penalty) * layer.coverage_in(year)
         if self.rates is None:
             np.minimum(packed, 1, out=packed)
         if opened := [first for first in self.lifts if first <= year]:
@@ -185,7 +192,7 @@ class Landscape:
 
     def periods(self, years: Iterable[int]) -> list[list[int]]:
         """The years, in runs over which the same layers are in force."""
-        layers = [*self.attractors.values(), *self.constraints.values()]
+        layers = [*self.attractors.values(), *self.constraints.values(), *self._releases]
         runs: list[list[int]] = []
         for year in years:
             first = runs[-1][0] if runs else year
@@ -205,6 +212,11 @@ class Landscape:
         return pd.DataFrame(
             {"layer": pd.Series(list(layers), dtype=str), "hectares": np.array(hectares, float)}
         )
+
+
+def over(coverage: Array, threshold: float) -> Array:
+    """The cells of which a layer covers more than a share."""
+    return coverage > np.float32(threshold + _ROUNDING)
 
 
 def _area_numbers(codes: pd.Index, area_of: pd.Series | None) -> Array:

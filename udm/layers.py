@@ -29,6 +29,13 @@ class Attractor(_Dated):
 
 
 @dataclass(frozen=True, eq=False)
+class Release(_Dated):
+    """The cells, as booleans, on which a constraint does not act."""
+
+    cells: NDArray[Any]
+
+
+@dataclass(frozen=True, eq=False)
 class Constraint(_Dated):
     """The share of each cell that a layer covers, as 0 to 1 or as booleans.
 
@@ -40,6 +47,12 @@ class Constraint(_Dated):
     threshold: float = 0.25
     penalty: float = 1
     built: bool = False
+    releases: tuple[Release, ...] = ()
+
+    def coverage_in(self, year: int) -> NDArray[Any]:
+        """The coverage, less the cells that are released in a year."""
+        gone = [release.cells for release in self.releases if release.in_force(year)]
+        return self.coverage * ~np.logical_or.reduce(gone) if gone else self.coverage
 
     @property
     def hard(self) -> bool:

@@ -7,6 +7,7 @@ from pydantic import model_validator
 from geodata.settings import Settings, setting
 from geodata.source import Source
 from growthgrid.study.land_model import IN_STEP, EstimatedInfill, LandModel
+from growthgrid.study.land_outlines import Closed, Released
 from growthgrid.study.residents import Residents
 from udm.rules import Decay, Rules
 
@@ -116,6 +117,10 @@ class Land(Rules):
     attractors: dict[str, Attractor] = setting(dict, "Layers that draw building, by name.")
     constraints: dict[str, Constraint] = setting(
         dict, "Built, closed and discouraged land, by name."
+    )
+    closed: dict[str, Closed] = setting(dict, "Pieces of land that are closed, by name.")
+    released: dict[str, Released] = setting(
+        dict, "Pieces of land that are released from constraints, by name."
     )
     learn: Learn | None = setting(None, "Learn an attractor from past change.")
     model: LandModel | None = setting(

@@ -103,3 +103,7 @@ def _note_idle_layers(land: Land, years: range) -> None:
                     f"land.{kind}.{name}: is not in force in {years[0]}-{years[-1]}, so it has no "
                     "effect. Check its start and end."
                 )
+    for kind in "closed", "released":
+        for name, piece in getattr(land, kind).items():
+            if (piece.start or 0) > years[-1]:
+                warn(f"land.{kind}.{name}: starts after {years[-1]}, so it has no effect.")

@@ -13,7 +13,7 @@ from geodata.errors import InputError, Problems, listed, located, warn
 from geodata.rasters import is_raster
 from geodata.source import Source
 from growthgrid.stages.geography import Geography
-from growthgrid.stages.land import residents
+from growthgrid.stages.land import outlines, residents
 from growthgrid.stages.land.new_homes import later_map
 from growthgrid.stages.reuse import reused
 from growthgrid.study.land import Attractor, Constraint, Driver, Land, Learn
@@ -91,6 +91,7 @@ def landscape(land: Land, zones: ZoneGrid, area_of: pd.Series) -> udm.Landscape:
         with problems, located("land.density_raster"):
             density_grid = _values(land.density_raster, None, zones)
     problems.raise_any()
+    constraints = outlines.applied(constraints, land, zones)
     with located("land"):
         found = udm.Landscape(
             zones,
