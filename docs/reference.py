@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from geodata.settings import limits_of
 from geodata.source import Source
 from growthgrid.study.file import SHARED, Heading
 from growthgrid.study.messages import models_in
@@ -17,7 +18,6 @@ from growthgrid.study.schema import Study
 
 PAGE = Path(__file__).with_name("study-file.md")
 WORDS = {str: "text", int: "whole number", float: "number", bool: "true or false", Path: "path"}
-LIMITS = {"ge": "at least", "gt": "over", "le": "at most", "lt": "under"}
 INTRODUCTION = f"""# The study file
 
 <!-- Written from the schema by `make docs`. Edit the declarations, not this page. -->
@@ -76,13 +76,7 @@ def keys(model: type[BaseModel]) -> str:
         if model is not Source and issubclass(model, Source) and name in Source.model_fields:
             continue
         extra = field.json_schema_extra or {}
-        limits = [
-            f"{words} {getattr(limit, key):g}"
-            for limit in field.metadata
-            for key, words in LIMITS.items()
-            if hasattr(limit, key)
-        ]
-        typed = ", ".join([kind(field.annotation), *limits])
+        typed = ", ".join([kind(field.annotation), *limits_of(field)])
         unit = f" ({extra['unit']})" if extra.get("unit") else ""
         reason = f" *{extra['reason']}*" if extra.get("reason") else ""
         cells = f"`{name}`", typed + unit, default(field), f"{field.description}{reason}"

@@ -1,10 +1,12 @@
 """How every package reports bad input, and anything it had to guess."""
 
+import difflib
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from types import TracebackType
+from typing import Any
 
 
 class InputError(ValueError):
@@ -124,3 +126,26 @@ def listed(items: Iterable[object], most: int = 8) -> str:
     names = [str(item) for item in items]
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + rest
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the closest known word, or nothing.
+
+    >>> nearest("horizn", ["horizon", "seed"])
+    "Did you mean 'horizon'? "
+    """
+    close = difflib.get_close_matches(word.lower(), list(known), n=1)
+    return f"Did you mean '{close[0]}'? " if close else ""
+
+
+def expect(name: str, value: object, kind: Any, wanted: str) -> None:
+    """Refuse an argument that is not of the kind wanted.
+
+    >>> expect("draws", "9", int, "a whole number")
+    Traceback (most recent call last):
+    geodata.errors.InputError: `draws` is '9'. Give a whole number.
+    """
+    if not isinstance(value, kind):
+        plain = value is None or isinstance(value, str | int | float)
+        given = repr(value)[:80] if plain else f"of type {type(value).__name__}"
+        raise InputError(f"`{name}` is {given}. Give {wanted}.")

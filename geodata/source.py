@@ -2,11 +2,16 @@
 
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
+from geodata.errors import expect
+from geodata.frames import held, is_data, label_of
 from geodata.settings import Settings, setting
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class Source(Settings):
@@ -36,23 +41,34 @@ class Source(Settings):
     @model_validator(mode="before")
     @classmethod
     def _from_path(cls, value: Any) -> Any:
-        return {"file": value} if isinstance(value, str | PathLike) else value
+        return {"file": value} if isinstance(value, str | PathLike) or is_data(value) else value
+
+    @field_validator("file", mode="before")
+    @classmethod
+    def _from_memory(cls, file: Any) -> Any:
+        return held(file) if is_data(file) else file
 
     @field_validator("file")
     @classmethod
     def _beside_study(cls, file: Path, info: ValidationInfo) -> Path:
         folder = (info.context or {}).get("folder")
-        return file if folder is None else folder / str(file).replace("\\", "/")
+        return file if folder is None or label_of(file) else folder / str(file).replace("\\", "/")
 
     def __str__(self) -> str:
-        return str(self.file)
+        return label_of(self.file) or str(self.file)
 
 
-SourceLike = Source | str | PathLike[str]
+if TYPE_CHECKING:
+    SourceLike: TypeAlias = Source | str | PathLike[str] | DataFrame
+else:  # Importing pandas would slow every command's start.
+    SourceLike = Source | str | PathLike[str]
 
 
 def as_source(source: SourceLike) -> Source:
-    """A `Source` from either a `Source` or a plain path."""
+    """A `Source` from a `Source`, a plain path or data in memory."""
+    if is_data(source):
+        return Source(file=held(source))
+    expect("source", source, Source | str | PathLike, "a path, a data frame or a geodata.Source")
     return source if isinstance(source, Source) else Source(file=Path(source))
 
 

@@ -4,7 +4,7 @@
 `simim` and `udm`, and `geodata` reads and writes their files.
 """
 
-import lazy_loader
+from geodata.lazy import attach as _attach
 
 # The public names are listed in __init__.pyi. Each is imported on first use.
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__getattr__, __dir__, __all__ = _attach(__name__, __file__)

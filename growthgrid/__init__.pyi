@@ -11,6 +11,7 @@ from .stages.results import (
     ZoneResult,
 )
 from .study.file import read_study
+from .study.schema import Study
 from .version import __version__
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "LandResult",
     "Results",
     "ScenarioResult",
+    "Study",
     "ZoneResult",
     "__version__",
     "check",

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import reduce
 from os import PathLike
 from pathlib import Path
@@ -10,7 +10,8 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from geodata.errors import InputError, Problems, listed, located
+from geodata.errors import InputError, Problems, expect, listed, located
+from geodata.frames import held, is_data
 from geodata.paths import refuse_unfit_names
 from geodata.settings import Settings, setting
 from geodata.source import Source, files_of
@@ -26,6 +27,8 @@ SHARED = (
 )
 #: A scenario's results go in a folder of its name, beside these.
 _TAKEN = ("figures",)
+#: The path of a study that has no file: its name in messages, in the working folder.
+IN_MEMORY = Path("the study")
 
 
 class Heading(Settings):
@@ -53,6 +56,12 @@ class StudyFile:
     path: Path
     text: str
     scenarios: dict[str, Scenario]
+    #: Its keys, as they were given.
+    table: dict[str, Any] = field(default_factory=dict)
+    _forced: list[dict[str, Any]] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        return f"{self.study()!r}\n  scenarios  {listed(self.scenarios, 20)}"
 
     def study(self, scenario: str = BASELINE) -> Study:
         """The inputs and settings in force in a scenario."""
@@ -76,26 +85,62 @@ class StudyFile:
 
     def with_settings(self, settings: Mapping[str, Any]) -> "StudyFile":
         """A copy with dotted keys, such as "balancing.fill", set in every scenario."""
-        return parse_study(self.text, self.path, settings)
+        expect("settings", settings, Mapping, 'a dict, such as {"balancing.fill": 0.5}')
+        return _study_file(self.table, self.text, self.path, [*self._forced, *_forcing(settings)])
 
 
-StudyLike = StudyFile | str | PathLike[str]
+StudyLike = StudyFile | Study | Mapping[str, Any] | str | PathLike[str]
 
 
 def read_study(study: StudyLike) -> StudyFile:
-    """Read a study file, unless that is done. The files that it names are not opened yet."""
+    """Read a study and check its keys. The files that it names are not opened yet.
+
+    Parameters
+    ----------
+    study : path, dict or Study
+        A study file; or a dict of the same keys, whose paths are relative to the working folder
+        and in which a data frame may stand for any file; or one scenario's `Study`, which becomes
+        the baseline.
+
+    Returns
+    -------
+    StudyFile
+        To give to `run`, `check` or `sweep`. Its `scenarios` are by name, `study(name)` is the
+        `Study` in force in one of them, and `with_settings({"dotted.key": value})` is a copy with
+        those keys set in every scenario.
+
+    Examples
+    --------
+    >>> import growthgrid
+    >>> study = growthgrid.read_study("demo/study.toml")
+    >>> list(study.scenarios)
+    ['baseline', 'new-town', 'expansion']
+    >>> study.with_settings({"horizon": 2040}).study("new-town").horizon
+    2040
+    """
     if isinstance(study, StudyFile):
         return study
+    if isinstance(study, Study | Mapping):
+        return _study_file(_plain(study), "", IN_MEMORY, [])
+    expect(
+        "study", study, str | PathLike, "the path of a study file, a dict of its keys or a Study"
+    )
     return parse_study(read_text(Path(study)), Path(study))
 
 
 def parse_study(text: str, path: Path, settings: Mapping[str, Any] | None = None) -> StudyFile:
     """A study from its text, with paths taken as relative to `path`'s folder."""
     with located(path):
-        top = parse_toml(text)
+        return _study_file(parse_toml(text), text, path, _forcing(settings or {}))
+
+
+def _study_file(
+    keys: dict[str, Any], text: str, path: Path, forced: list[dict[str, Any]]
+) -> StudyFile:
+    with located(path):
+        top = dict(keys)
         _check_format(top)
         given = _scenario_tables(top.pop("scenarios", {}))
-        forced = [_nested(key, value) for key, value in (settings or {}).items()]
         shared = _validated(Study, reduce(_merged, forced, top), text, path, ())
         refuse_unfit_names(shared.catchments, "a set of catchments")
         problems, scenarios = Problems(), {}
@@ -114,7 +159,18 @@ def parse_study(text: str, path: Path, settings: Mapping[str, Any] | None = None
                 title = heading.title or name.replace("-", " ").replace("_", " ").capitalize()
                 scenarios[name] = Scenario(name, title, heading.description, study)
         problems.raise_any()
-    return StudyFile(path, text, scenarios)
+    return StudyFile(path, text, scenarios, keys, forced)
+
+
+def _plain(value: Any) -> Any:
+    """A copy of a study's keys as TOML would give them, with a path for each data frame."""
+    if isinstance(value, BaseModel):
+        value = {key: item for key, item in value if key in value.model_fields_set}
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return held(value) if is_data(value) else value
 
 
 def sources(value: Any, key: str = "") -> Iterator[tuple[str, Source]]:
@@ -190,6 +246,10 @@ def _ancestry(name: str, headings: dict[str, Heading]) -> list[str]:
             )
         line.insert(0, parent)
     return line
+
+
+def _forcing(settings: Mapping[str, Any]) -> list[dict[str, Any]]:
+    return [_nested(key, value) for key, value in _plain(settings).items()]
 
 
 def _nested(dotted: str, value: Any) -> dict[str, Any]:

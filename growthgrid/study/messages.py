@@ -1,23 +1,14 @@
 """Pydantic's findings, put in words that name the line, the key and the mend."""
 
-import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
 from geodata.errors import listed
+from geodata.errors import nearest as nearest
+from geodata.settings import broken_rule
 from growthgrid.study.text import line_of
-
-
-def nearest(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the closest known word, or nothing.
-
-    >>> nearest("horizn", ["horizon", "seed"])
-    "Did you mean 'horizon'? "
-    """
-    close = difflib.get_close_matches(word.lower(), list(known), n=1)
-    return f"Did you mean '{close[0]}'? " if close else ""
 
 
 def models_in(annotation: Any) -> Iterator[type[BaseModel]]:
@@ -54,11 +45,8 @@ def explain(
             if place in offered:
                 continue
             said = f"the key '{place[-1]}' is missing. Add it."
-        elif fault["type"] == "value_error":
-            said = str(fault["ctx"]["error"])
         else:
-            rule = fault["msg"].replace("Input should", "it should")
-            said = f"{repr(fault['input'])[:80]} will not do: {rule[0].lower()}{rule[1:]}."
+            said = broken_rule(fault)
         whole = [*prefix, *key]
         line = line_of(text, whole) if whole else None
         where = ", ".join(filter(None, [f"line {line}" if line else "", ".".join(whole)]))

@@ -31,7 +31,18 @@ Name = Annotated[str, StringConstraints(pattern=NAME_PATTERN)]
 
 
 class Study(Settings):
-    """Inputs and settings, as they stand in one scenario."""
+    """Inputs and settings, as they stand in one scenario.
+
+    The keys are those of a study file, without its scenarios. Give a section as a dict.
+
+    Examples
+    --------
+    >>> import growthgrid
+    >>> population = {"history": "demo/inputs/population.csv"}
+    >>> study = growthgrid.Study(format=2, base_year=2025, horizon=2030, population=population)
+    >>> list(growthgrid.run(study).scenarios)
+    ['baseline']
+    """
 
     format: Literal[1, 2] = setting(
         ..., "The version of the study format. Format 1 keeps the defaults of the first release."
@@ -63,6 +74,14 @@ class Study(Settings):
     catchments: dict[Name, Catchment] = setting(dict, "Polygons to give results for.")
     uncertainty: Uncertainty = setting(Uncertainty, "The spread of an ensemble.")
     outputs: Outputs = setting(Outputs, "Choices about the result files.")
+
+    def __repr__(self) -> str:
+        given = (key for key, part in self if key in self.model_fields_set and part)
+        tables = [key for key in given if isinstance(getattr(self, key), Settings | dict)]
+        title = f"Study {self.name!r}, {self.base_year} to {self.horizon}, format {self.format}"
+        return f"{title}\n  sections   {', '.join(tables)}"
+
+    __str__ = __repr__
 
     @property
     def years(self) -> range:
