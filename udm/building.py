@@ -150,7 +150,7 @@ class Builder:
             cells=np.concatenate(cells),
             cell_years=np.repeat(years, [some.size for some in cells]),
             available=grower.landscape.zones.total(grower.available),
-            suitability=grower.suitability,
+            suitability=grower.shown(),
         )
 
     def _build(self, step: int) -> None:

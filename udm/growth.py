@@ -63,7 +63,7 @@ class Grower:
         self.suitability = land.suitability(year, self.weights)
         free = self.holds.usable(land.free(year, self.rules.min_patch, self.reserved, self.threads))
         self._turns = self.suitability
-        if land.rates is not None:
+        if land.chances is not None:
             chance = self.suitability * free
             self._turns = lots(chance, self.seed) if self.by_lot else in_step(chance, zones.grid)
         for cells, _ in self.built:
@@ -95,6 +95,13 @@ class Grower:
             lost = zones.gather(cells, self._worth(self.suitability.ravel()[cells]))
             self.pull = np.maximum(self.pull - lost, 0) * (self.free_cells > 0)
 
+    def shown(self) -> Array:
+        """Suitability under the layers in use. A model's chances are those of its first years."""
+        chances = self.landscape.chances
+        if chances is None or self._year is None or chances.in_force(self._year):
+            return self.suitability
+        return self.landscape.afresh().suitability(self._year, self.weights)
+
     def _worth(self, suitability: Array) -> Array:
         power = np.float32(self.selectivity or 0)
         return np.power(suitability, power, out=suitability)
@@ -111,7 +118,7 @@ class Grower:
         zones, by_cell = self.landscape.zones, self.holds.by_cell
         wanted = wanted - SLIVER * least
         cells = np.minimum(ratio(wanted, least), self.free_cells)
-        if self.landscape.rates is not None and by_cell is None:
+        if self.landscape.chances is not None and by_cell is None:
             # With no cell at all, a zone's first homes would have nowhere to stand.
             bare = self.landscape.built_cells + self.built_cells == 0
             cells = whole_cells(np.where(bare, np.ceil(cells), cells), self.landscape.area)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -10,14 +11,13 @@ import pandas as pd
 
 from geodata.arithmetic import ratio
 from geodata.errors import InputError, listed, located, warn
+from udm.chances import Chances
 from udm.layers import Attractor, Constraint, Release
 from udm.threads import in_parts, thread_count
 from udm.zone_grid import Array, ZoneGrid
 
 #: Coverage is held in single precision, and a share on a threshold must not round past it.
 _ROUNDING = 1e-6
-#: The logarithm of the most by which attractors tell cells apart, within single precision.
-_STRONGEST = 60
 
 
 class Landscape:
@@ -27,8 +27,7 @@ class Landscape:
     zone's area; without it all are in one. `density` (by zone) and `density_grid` (by cell, which
     wins) override the observed density per hectare wherever they are not NaN. `residents` is a
     weight for each cell, by which a zone's first people are spread; without it, its built cells
-    share them evenly. With `rates` from a land model, suitability is a chance of building, and an
-    attractor of weight 1 makes its best cells `pull` times as likely as its worst.
+    share them evenly. With the `chances` of a land model, suitability is a chance of building.
     """
 
     def __init__(
@@ -42,8 +41,7 @@ class Landscape:
         density: pd.Series | float | None = None,
         density_grid: Array | None = None,
         residents: Array | None = None,
-        rates: Array | None = None,
-        pull: float = 10,
+        chances: Chances | None = None,
     ) -> None:
         if not zones.sizes.any():
             raise InputError("No cell is in a zone. Check the grid's extent and its cell size.")
@@ -52,7 +50,7 @@ class Landscape:
         self.density = pd.Series(density, index=zones.codes, dtype=float).to_numpy()
         self.density_grid = None if density_grid is None else zones.pack(density_grid)
         self.residents = None if residents is None else np.nan_to_num(zones.pack(residents))
-        self.rates, self.pull = None if rates is None else zones.pack(rates), pull
+        self.chances = chances
         #: By first year: what better access multiplies each packed cell's suitability by.
         self.lifts: dict[int, Array] = {}
         _check_densities(self)
@@ -133,8 +131,8 @@ class Landscape:
         """The weighted mean of the attractors in force, less penalties; zero where blocked.
 
         Each attractor is scaled to 0-1 over the zones, and with none all cells are 1. `weights`
-        replaces the weights of the attractors that it names. With rates, it is the chance that
-        they give, once the attractors and penalties have multiplied them.
+        replaces the weights of the attractors that it names. With `chances`, the attractors and
+        penalties multiply the model's rates instead.
         """
         weight = {
             name: (weights or {}).get(name, layer.weight)
@@ -148,26 +146,26 @@ class Landscape:
             scaled = self.attractors[name].values - worst
             scaled *= weight[name] / total / (best - worst)
             packed += np.fmax(scaled, 0, out=scaled)
-        if self.rates is not None:
-            packed = self._drawn(self.rates, packed, total, year) if total else self.rates.copy()
+        if self.chances is not None:
+            rates = self.chances.in_year(year) * ~self.zones.pack(self.blocked(year))
+            area = self.area[self.zones.pack(self.zones.zone)] if total else None
+            packed = rates if area is None else self.chances.drawn(rates, packed, total, area)
         for layer in self.constraints.values():
             if not layer.hard and layer.penalty and layer.in_force(year):
                 packed *= 1 - np.float32(layer.penalty) * layer.coverage_in(year)
-        if self.rates is None:
+        if self.chances is None:
             np.minimum(packed, 1, out=packed)
         if opened := [first for first in self.lifts if first <= year]:
             packed *= self.lifts[max(opened)]
-        values = self.zones.unpack(packed if self.rates is None else -np.expm1(-packed))
+        values = self.zones.unpack(packed if self.chances is None else -np.expm1(-packed))
         values[self.blocked(year)] = 0
         return values
 
-    def _drawn(self, rates: Array, mean: Array, weight: float, year: int) -> Array:
-        """Rates moved toward the attractors, with each area's sum on open land as it was."""
-        area = self.area[self.zones.pack(self.zones.zone)]
-        rates = rates * ~self.zones.pack(self.blocked(year))
-        drawn = rates * np.exp(min(weight * math.log(self.pull), _STRONGEST) * (mean - 1))
-        scale = ratio(np.bincount(area, rates), np.bincount(area, drawn))
-        return (drawn * scale[area]).astype(np.float32)
+    def afresh(self) -> "Landscape":
+        """The same land, with a model's first rates in every year."""
+        same = copy(self)
+        same.chances = self.chances and replace(self.chances, later=None)
+        return same
 
     def free(
         self,
@@ -192,7 +190,8 @@ class Landscape:
 
     def periods(self, years: Iterable[int]) -> list[list[int]]:
         """The years, in runs over which the same layers are in force."""
-        layers = [*self.attractors.values(), *self.constraints.values(), *self._releases]
+        dated = [*self._releases, *([self.chances] if self.chances else [])]
+        layers = [*self.attractors.values(), *self.constraints.values(), *dated]
         runs: list[list[int]] = []
         for year in years:
             first = runs[-1][0] if runs else year

@@ -41,6 +41,14 @@ class LandModel(Settings):
     recent_years: float = setting(
         5, "The years over which the `recent` homes were built.", unit="years", gt=0
     )
+    recent_lasts: int = setting(
+        10,
+        "How long after the base year recent building goes on drawing more. Then the `plain` "
+        "curves take over.",
+        unit="years",
+        reason="A judgement: about the life of a large site. The fit sees only the next two years.",
+        ge=0,
+    )
     pull: float = setting(
         10,
         "An attractor of weight 1 makes its best cells this many times as likely as its worst.",

@@ -85,7 +85,7 @@ def _load(
         record = model.record(land.estimated_infill.record, area_of)
     if land.model and land.model.enabled:
         with located("land.model"):
-            model.add_to(landscape, land.model, land, base)
+            model.add_to(landscape, land.model, land, base, years[0])
     with located("land"):
         holdings(landscape, base[land.demand].to_numpy(float), land)
         if land.feedback:

@@ -17,6 +17,7 @@ from growthgrid.stages.land.new_homes import amounts
 from growthgrid.stages.reuse import reused
 from growthgrid.study.land import Land
 from growthgrid.study.land_model import LandModel
+from udm.chances import Chances
 from udm.curves import VARIANTS, Curves, Variant
 from udm.ground import Ground
 from udm.landscape import Landscape
@@ -24,14 +25,17 @@ from udm.supply import demand_of_a_home
 from udm.zone_grid import Array, ZoneGrid
 
 
-def add_to(landscape: Landscape, model: LandModel, land: Land, base: pd.DataFrame) -> None:
-    """Give a landscape its rates, and the model's density wherever the study gives none."""
+def add_to(
+    landscape: Landscape, model: LandModel, land: Land, base: pd.DataFrame, base_year: int
+) -> None:
+    """Give a landscape its chances, and the model's density wherever the study gives none."""
     layers = [layer for layer in land.constraints.values() if layer.built and layer.enabled]
     if not layers:
         raise InputError("it needs the built land. Mark one of land.constraints with built = true.")
     built = [(layer.source, layer.threshold) for layer in layers]
-    rates, curves = _rates(model.model_copy(update={"pull": 1}), built, landscape.zones)
-    landscape.rates, landscape.pull = rates, model.pull
+    read = model.model_copy(update={"pull": 1, "recent_lasts": 0})
+    rates, later, curves = _rates(read, built, landscape.zones)
+    landscape.chances = Chances(rates, later, base_year + model.recent_lasts, model.pull)
     homes = base["dwellings"].to_numpy(float)
     if (density := curves.density(landscape.built_density(homes))) is not None:
         if land.demand == "people":
@@ -56,8 +60,8 @@ def record(source: Source | None, area_of: pd.Series) -> Array:
 @reused
 def _rates(
     model: LandModel, built_layers: list[tuple[Source, float]], zones: ZoneGrid
-) -> tuple[Array, Curves]:
-    """The packed rates, and the curves that gave them.
+) -> tuple[Array, Array | None, Curves]:
+    """The packed rates; those without the recent building, if there is any; and the curves.
 
     Each built layer comes with its threshold. All is read on a wider grid, so that a town just
     outside the zones counts as it would in a larger study.
@@ -85,7 +89,8 @@ def _rates(
         recent /= np.float32(model.recent_years)
         variant = "by_zone" if by_zone else "by_point"
     ground = Ground(grid, cells, built, people, station, recent)
-    return curves[variant].rates(ground), curves[variant]
+    later = curves["plain"].rates(ground) if model.recent else None
+    return curves[variant].rates(ground), later, curves[variant]
 
 
 def _widened(zones: ZoneGrid, metres: float) -> tuple[Grid, Array]:
