@@ -52,6 +52,7 @@ def age_label(first: int, last: int | None) -> str:
 def parse_age(text: str) -> AgeRange | None:
     """The ages that a label covers, or None if it is not an age."""
     text = re.sub(r"[\u2010-\u2015\u2212]", "-", text.lower()).replace("_", " ").strip()
+    text = re.sub(r"^(?:children|(?:working|pensionable) ages?) ?\((.*)\)$", r"\1", text)
     if _ALL.fullmatch(text):
         return ALL_AGES
     text = re.sub(r"^y (lt|ge)(?=\d)", lambda code: "<" if code[1] == "lt" else ">=", text)

@@ -15,9 +15,10 @@ from geodata.tabular.headings import candidates
 from geodata.tabular.labels import categorical, parse_year
 from geodata.tabular.layouts import PART_YEAR
 from geodata.tabular.melt import ROW
-from geodata.tabular.reading import PART, Reading, read
+from geodata.tabular.reading import Reading, read
 from geodata.tabular.sheet import Request, explaining, note
 from geodata.tabular.sites import read_sites
+from geodata.tabular.stacking import PART
 from geodata.tabular.totals import group_numbers
 
 __all__ = [

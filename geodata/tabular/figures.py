@@ -34,7 +34,7 @@ _ONLY_WITH = {
     ",": r"[-+]?([\d.'\pZ]*,\d+(e[-+]?\d+)?|\d{1,3}(\.\d{3}){2,})",
 }
 _ACCOUNTS_NEGATIVE = re.compile(r"\((£?[\d., ]+)\)|([\d., ]+)-")
-_RANGE = re.compile(r"([\d,]+) ?(?:-|\u2013|to) ?([\d,]+)")
+_RANGE = re.compile(r"([\d,]+) ?(?:-|\u2013|to) ?([\d,]+)(?: ?(?:dwellings|homes|units))?")
 # One figure among stray marks, with a compass point, or with words that do not change its sense.
 _LOOSE = re.compile(
     r"(?i)(?:[^a-z\d.<>-]|approx\w*\.?|about|circa|ca?\.?|up to|min\w*\.?)*(-? ?\d[\d,]*(?:\.\d+)?)"

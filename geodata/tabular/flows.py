@@ -10,8 +10,9 @@ from geodata.tabular.files import read_sheets
 from geodata.tabular.headings import squeezed
 from geodata.tabular.labels import GSS_CODE
 from geodata.tabular.melt import ROW
-from geodata.tabular.reading import PART, Reading, read
+from geodata.tabular.reading import Reading, read
 from geodata.tabular.sheet import Request, note
+from geodata.tabular.stacking import PART
 
 _ENDS = ("origin", "destination")
 # What the censuses put in place of an area: by code, among true codes; and by name.

@@ -14,7 +14,7 @@ from geodata.tabular.across import parts_of, stated
 from geodata.tabular.figures import THOUSANDS, is_number
 from geodata.tabular.headings import candidates, meant
 from geodata.tabular.labels import parse_label, parse_sex, parse_year
-from geodata.tabular.sheet import DIMENSIONS, Request, Sheet, matching, row_list
+from geodata.tabular.sheet import COUNTS, DIMENSIONS, Request, Sheet, matching, row_list
 
 SEARCHED_ROWS = 60
 _CAPTIONS = {"date": "year", "gender": "sex", "sex": "sex", "age": "age", "age class": "age"}
@@ -38,7 +38,8 @@ def find_tables(sheet: Sheet, request: Request, source: Source) -> list[Sheet]:
         if index and _is_data(row) and best[0] > 1 and best[1]:
             break
         grouped = _grouped(head[index - 1], row) if index else None
-        for option in filter(None, (grouped, row)):
+        repeated = grouped and len(set(row) - {""}) < filled[index]
+        for option in filter(None, (grouped, None if repeated else row)):
             if (score := (_score(option, request, source), full[index])) > best:
                 best, at, headings = score, index, option
     if not best[0] and _is_data(headings) and len(_figures(headings)) > 1:
@@ -56,6 +57,9 @@ def _is_caption(row: list[str], width: int) -> bool:
     cells = [cell for cell in row if cell]
     if len(cells) != 2:
         return False
+    if cells[0] in ("area name", "area type"):
+        values = (candidates(name, cells[1:]) for name in (*COUNTS, "value", "area"))
+        return not any(values) and not parts_of(cells[1], DIMENSIONS).labels
     name = _CAPTIONS.get(cells[0].lower())
     if name and parse_label(name, cells[1]) and (width > 2 or name != "age"):
         return True
@@ -101,8 +105,9 @@ def _grouped(above: list[str], row: list[str]) -> list[str] | None:
         return None
     joined, group = [], ""
     for upper, lower, is_span in zip(above, row, spans, strict=True):
-        group = upper if is_span else "" if upper else group
-        joined.append(f"{group} {lower}".strip() if lower else "" if is_span else upper)
+        group = upper if is_span else "" if upper.lower() not in ("", "age") else group
+        own = "" if candidates("area", [lower]) else group
+        joined.append(f"{own} {lower}".strip() if lower else "" if is_span else upper)
     return joined
 
 

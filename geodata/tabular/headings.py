@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from functools import lru_cache
 
 _DISTRICT = (
-    r"(lad?|ltla|lgd|lpa|ca|(lowertier)?localauthorit(y|ies)(district)?|council(area)?|district"
+    r"(lad?|[lu]tla|lgd|lpa|ca|((lower|upper)tier)?localauthorit(y|ies)(district)?|council(area)?|district"
     r"|authority)"
 )
 _SMALL = r"(msoa|lsoa|oa|iz|dz|soa|wd|ward|datazone|intzone|intermediatezone|.*outputarea.*)"
@@ -23,12 +23,13 @@ _VALUE = r"obsvalue|value|count|observation|number|v4\d"
 # Patterns for `squeezed` headings, the likeliest first. A column's own name comes before them all.
 ALIASES: dict[str, list[str]] = {
     "area": [
-        "area(ofusualresidence)?codes?|(new|current)onscode",
+        r"area(ofusualresidence)?codes?\d?|featurecode|(new|current)onscode",
         _DISTRICT + _CODE,
         _ANY_CODE,
         _DISTRICT + r"\d*|localauthority(district|county)unitary",
         rf"(area|{_DISTRICT}\d*)(name|nm)\d*",
-        _ANY_NAME,
+        rf"{_ANY_NAME}|area\d",
+        "regions?code",
         "(ons)?region(name)?",
         "geopoliticalentityreporting|geolabels",
     ],
@@ -38,10 +39,14 @@ ALIASES: dict[str, list[str]] = {
         "projectedyearname",
         "projectedyear|midyear|financialyear|calendaryears?|yr",
         "datename",
-        "date|time|period|timeperiod|census(year)?",
+        "date(code)?|time|period|timeperiod|census(year)?",
     ],
     "sex": ["(gender|csex|sex)name", r"gender|csex|sex\d+categories"],
-    "age": ["c?agename", r"cage|ages|age(group|band|range|class|years|inyears|\d+categories)s?"],
+    "age": [
+        "c?agename",
+        r"cage|ages|age(group|band|range|class|years|inyears|\d+categories)s?",
+        "singleyearofage|(fiveyear|broad)age(band|group)s?.*",
+    ],
     "population": [
         "pop|popn|(total|estimated|projected|resident)population|populationestimates?|mye",
         _VALUE,
@@ -49,7 +54,7 @@ ALIASES: dict[str, list[str]] = {
     ],
     "households": [
         "(all|total)?hh|(all|total|numberof)households",
-        "(numberof)?householdswithatleastoneusualresident",
+        "(numberof)?householdswithatleastoneusualresident|(numberofhouseholds)+measuresvalue",
         _VALUE,
     ],
     "type": ["householdtype(name)?"],

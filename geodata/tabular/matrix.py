@@ -72,6 +72,15 @@ def _without_margins(body: Sheet, side: int, tops: dict[int, str]) -> tuple[Shee
     figures = np.nan_to_num([figures_of(body, place, ".")[0] for place in tops]).T
     named = [np.array([bool(TOTAL.fullmatch(text)) for text in each], bool) for each in labels]
     lone = [named[axis] | ~np.isin(labels[axis], labels[1 - axis]) for axis in (0, 1)]
+    for end in (0, -1) if min(figures.shape) > 2 else ():
+        # One name may head both margins.
+        row, column = figures[end], figures[:, end]
+        sums = (
+            np.allclose(2 * row, figures.sum(axis=0)),
+            np.allclose(2 * column, figures.sum(axis=1)),
+        )
+        if all(sums) and row.any():
+            lone[0][end] = lone[1][end] = True
     kept = []
     for axis, table in enumerate((figures, figures.T)):
         table, keep = table[:, ~lone[1 - axis]], ~named[axis]

@@ -19,12 +19,13 @@ _UK_DEGREES = (-9, 2.5, 49, 61.5)
 _GRID = (0, 700_000, 0, 1_300_000)
 # A line drawn loosely round Great Britain and its islands, in kilometres on the grid.
 _COAST = """
-    75 0, 180 0, 215 35, 290 25, 310 70, 370 58, 455 66, 475 86, 565 86, 615 108, 648 138, 648 178,
-    632 205, 662 248, 664 312, 635 350, 567 356, 550 415, 534 475, 490 528, 455 548, 434 648,
-    395 680, 372 705, 390 760, 424 845, 408 876, 352 950, 390 1040, 475 1150, 475 1228, 430 1228,
-    382 1140, 310 1045, 150 1045, 0 915, 0 890, 45 772, 108 642, 150 596, 188 568, 192 540,
-    205 522, 284 510, 308 460, 320 440, 314 398, 222 403, 210 380, 226 355, 200 318, 248 312,
-    246 290, 200 255, 136 214, 185 187, 204 140, 204 105, 168 72, 125 45, 75 25"""
+    75 0, 180 0, 215 35, 290 25, 310 70, 370 58, 455 66, 475 86, 565 86, 615 108, 648 138,
+    648 178, 632 205, 662 248, 664 312, 635 350, 567 356, 550 415, 534 475, 490 528, 455 548,
+    434 648, 395 680, 372 705, 390 760, 424 845, 408 876, 352 950, 390 1040, 435 1070, 475 1150,
+    475 1228, 430 1228, 382 1140, 310 1045, 150 1045, 0 915, 0 890, 45 772, 108 642, 150 596,
+    188 568, 192 540, 205 522, 284 510, 308 460, 320 440, 314 398, 222 403, 210 380, 226 355,
+    200 318, 248 312, 246 290, 200 255, 136 214, 185 187, 204 140, 204 105, 168 72, 125 45,
+    75 25"""
 # Metres from the middle of a list within which a site is never doubted, and the multiple of the
 # usual distance beyond which it is. A site with no neighbour within `_ALONE` is doubted sooner.
 _NEAR, _NEAR_IF_ALONE, _ALONE, _SPREADS = 40_000, 20_000, 10_000, 8
@@ -92,6 +93,8 @@ def on_grid(
     x, y, system, numbers, swaps = (np.array(part) for part in zip(*options, strict=True))
     rows, possible = np.arange(x.shape[1]), np.isfinite(x)
     landed = possible & (on_land(x, y) | (system == DEGREES) | trusted)
+    if _all_turned(x[0], y[0], landed[0], landed[1]):
+        landed[0] = False
     first = (landed * 2 + possible).argmax(axis=0)
     distance, limit = _from_middle(x, y, x[first, rows], y[first, rows])
     near = distance <= max(_NEAR, limit)
@@ -102,6 +105,13 @@ def on_grid(
     alone = swaps[:, None] & ~near & np.repeat(possible[::2], 2, axis=0)
     best = np.where(alone, 0, score).argmax(axis=0)
     return Points(x[best, rows], y[best, rows], numbers[best], swaps[best], system[best, rows])
+
+
+def _all_turned(x: np.ndarray, y: np.ndarray, landed: np.ndarray, turned: np.ndarray) -> bool:
+    """Whether a list lies together across a coast, and would lie on land if turned round."""
+    together = np.isfinite(x) & ~strays(x, y)
+    wet = together & ~landed
+    return bool(wet.any() and 5 * wet.sum() >= together.sum() and turned[together].all())
 
 
 def _placed(

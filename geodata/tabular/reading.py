@@ -1,28 +1,25 @@
 """The whole path, from a source to a long table that still knows its rows."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import union_categoricals
 
-from geodata.ages import OLDEST, age_range
 from geodata.errors import InputError, listed, warn
 from geodata.source import Source
 from geodata.tabular.choice import choose
 from geodata.tabular.columns import describe_missing
 from geodata.tabular.files import read_sheets
-from geodata.tabular.labels import LEFT_OUT, UNKNOWN_AGE, parse_label
+from geodata.tabular.labels import UNKNOWN_AGE, parse_label
 from geodata.tabular.melt import ROW, long_frame
 from geodata.tabular.nesting import code_of
 from geodata.tabular.plan import Plan
 from geodata.tabular.sheet import DIMENSIONS, Request, Sheet, note, row_list
+from geodata.tabular.stacking import PART, plain_ages, stacked
 from geodata.tabular.totals import group_numbers, without_totals
 
-PART = "\0part"
-"""The column that says which of several sheets a row came from."""
 _OF_PLACE = re.compile(r"(?i)^$|area|geog|authority|council|^(name|row)$")
 
 
@@ -204,7 +201,7 @@ class Reading:
         columns = {name: self.frame[name].array for name in names}
         for name in names:
             if isinstance(column := columns[name], pd.Categorical):
-                labels = _plain_ages(column) if name == "age" else column.categories
+                labels = plain_ages(column) if name == "age" else column.categories
                 columns[name] = labels.array.take(column.codes)
         return pd.DataFrame(columns)
 
@@ -240,7 +237,7 @@ def read(
     if any(plan.found != plans[0].found for plan in plans):
         raise InputError(f"{source}: its tables do not all state their place, year, sex or age.")
     keys = [name for name in request.keys if name in plans[0].found]
-    reading = _known_ages(Reading(source, request, plans, _stacked(frames, keys)))
+    reading = _known_ages(Reading(source, request, plans, stacked(frames, keys)))
     if reading.frame.empty:
         raise InputError(f"{reading.place}: there are no rows with figures under the headings.")
     if (
@@ -250,27 +247,6 @@ def read(
     ):
         warn(f"{source}: states its own years, so year = {source.year} is not used.")
     return _chosen(reading)
-
-
-def _stacked(frames: list[pd.DataFrame], keys: Sequence[str]) -> pd.DataFrame:
-    """One frame, with the categories of each key in order."""
-    frames = [frame.assign(**{PART: np.int16(part)}) for part, frame in enumerate(frames)]
-    frame = frames[0]
-    if len(frames) > 1:
-        frame = pd.concat([each.drop(columns=keys) for each in frames], ignore_index=True)
-        for key in keys:
-            frame[key] = union_categoricals([each[key] for each in frames])
-    if "age" in keys and LEFT_OUT in frame["age"].cat.categories:
-        frame = frame[frame["age"] != LEFT_OUT].copy()
-        frame["age"] = frame["age"].cat.remove_categories(LEFT_OUT)
-    for key in keys:
-        order = _youngest if key == "age" else None
-        frame[key] = frame[key].cat.reorder_categories(sorted(frame[key].cat.categories, key=order))
-    return frame
-
-
-def _youngest(label: str) -> tuple[int, str]:
-    return OLDEST + 1 if label == UNKNOWN_AGE else age_range(label)[0], label
 
 
 def _known_ages(reading: Reading) -> Reading:
@@ -297,15 +273,3 @@ def _chosen(reading: Reading) -> Reading:
                 given = listed(column.cat.categories)
                 raise InputError(f"{reading.place}: no row has {key} = {wanted!r}, only {given}.")
     return reading
-
-
-def _plain_ages(column: pd.Categorical) -> pd.Index:
-    """Whole numbers if the ages are single years, of which only the oldest may be open."""
-    ranges = [age_range(label) for label in column.categories]
-    used = [ranges[code] for code in np.flatnonzero(np.bincount(column.codes))]
-    top = max(first for first, _ in used)
-    if all(
-        last == first or (last is None and first == top and len(used) > 1) for first, last in used
-    ):
-        return pd.Index([first for first, _ in ranges])
-    return column.categories

@@ -60,7 +60,7 @@ def read_sites(source: SourceLike, *, outlines: bool = False) -> pd.DataFrame:
     _say_ended(reading)
     for name in {"hectares", "density"} & set(reading.values):
         if (odd := reading.unread(name)).any():
-            warn(f"{reading.at(odd)}: {_named(reading, odd)} have no usable figure for {name}.")
+            warn(f"{reading.at(odd)}: no usable figure for {name}: {_named(reading, odd)}.")
     table = reading.tidy()
     table["site"] = _told_apart(reading, table["site"])
     if outlines:
@@ -208,7 +208,7 @@ def _with_points(reading: Reading) -> Reading:
         )
         reading = _without(reading, off, "that are off the map", mend)
     if (far := strays(*reading.frame[["easting", "northing"]].to_numpy().T)).any():
-        warn(f"{reading.at(far)}: far from the other sites lie {_named(reading, far)}. Check them.")
+        warn(f"{reading.at(far)}: far from the other sites: {_named(reading, far)}. Check them.")
     return reading
 
 
@@ -232,7 +232,7 @@ def _say_how(reading: Reading, points: Points, *, own: bool, expected: bool) -> 
         # Our own columns, all in the sea, are those of an invented place.
         say = note if own and wet[placed].all() and not turned else warn
         mend = "The coordinates may be swapped" if turned else "Check the coordinates"
-        say(f"{reading.at(wet)}: {_named(reading, wet)} lie in the sea. {mend}, or set crs.")
+        say(f"{reading.at(wet)}: in the sea: {_named(reading, wet)}. {mend}, or set crs.")
 
 
 def _told_crs(source: Source) -> Any:

@@ -88,7 +88,8 @@ def _check_neighbours(plan: Plan, wanted: tuple[str, ...]) -> None:
 
 def _add_total(plan: Plan) -> None:
     """Read the one total beside columns by sex and age, so that they are held to it."""
-    totals = [at for at, heading in enumerate(plan.sheet.headings) if squeezed(heading) == "total"]
+    words = ("total", "allpersons", "allages", "persons")
+    totals = [at for at, heading in enumerate(plan.sheet.headings) if squeezed(heading) in words]
     if len(totals) == 1 and {p.labels["sex"] for p in plan.across.values()} == {"female", "male"}:
         value = next(iter(plan.across.values())).words
         plan.across[totals[0]] = Parts({"sex": "all", "age": "0+"}, value)
