@@ -11,7 +11,7 @@ OLDEST = 130
 ALL_AGES: AgeRange = (0, None)
 
 _ALL = re.compile(
-    r"all|all ?ages?|tot(al)?|all categories.*|all usual residents|all persons|persons"
+    r"all|all ?ages?|tot(al)?( population)?|all categories.*|all usual residents|(all )?persons"
 )
 _FILLER = re.compile(r"\b(aged?|ages|years?|yrs?|old|of)\b|^age|^y(?=\d)|^from |(?<=\d)(y|yrs?)\b")
 _BAND = re.compile(r"(\d{1,3}) ?(?:-|to|and|&| ) ?(\d{1,3})")

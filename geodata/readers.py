@@ -8,6 +8,7 @@ import pandas as pd
 
 from geodata.errors import InputError, collect_warnings, listed, warn
 from geodata.source import SourceLike, as_source
+from geodata.tabular.breakdowns import without_breakdowns
 from geodata.tabular.columns import describe_missing
 from geodata.tabular.flows import read_flows
 from geodata.tabular.flows import read_pair_totals as read_pair_totals
@@ -92,7 +93,7 @@ def _undated(reading: Reading, table: pd.DataFrame, before: str) -> pd.DataFrame
 
 def _counts(reading: Reading, name: str, whole: tuple[str, ...]) -> Reading:
     """Counts by place, each once. A `whole` may have no figures at all, but may not lack some."""
-    reading = reading.without_totals(name)
+    reading = without_breakdowns(reading, name).without_totals(name)
     blank = reading.frame[name].isna().to_numpy()
     if blank.any():
         groups = group_numbers(reading.frame, [key for key in reading.keys if key in whole])

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from geodata.tabular.labels import SEXES, parse_label, parse_sex, parse_year
 
 _YEAR = re.compile(
-    r"(?i)(?:\b(?:mid|year|fy|[xy])[- ]*)?(?<!\d)"
+    r"(?i)(?:\b(?:mid(?:.year)?|year|fy|[xy])[- ]*)?(?<!\d)"
     r"((?:19|2[012])\d\d(?:\s*[-/\u2013]\s*(?:\d{4}|\d\d)(?!\d))?)(?!\d)(?: ?[pr]\b)?"
 )
 _SEX = re.compile(rf"(?i)(?<![a-z])({SEXES['female']}|{SEXES['male']}|(all )?persons)(?![a-z])")

@@ -3,9 +3,12 @@
 import re
 from difflib import get_close_matches
 
+import numpy as np
+
 from geodata.errors import listed
 from geodata.source import Source
 from geodata.tabular.across import parts_of
+from geodata.tabular.figures import is_number
 from geodata.tabular.geography import find_other_end, find_unheaded_places, settle_geography
 from geodata.tabular.headings import (
     VAGUE_VALUE,
@@ -15,6 +18,7 @@ from geodata.tabular.headings import (
     squeezed,
 )
 from geodata.tabular.plan import Plan
+from geodata.tabular.point_text import point_of
 from geodata.tabular.sheet import COUNTS, DIMENSIONS, Request, Sheet
 from geodata.tabular.wide import find_across, find_categories, find_fixed
 
@@ -26,6 +30,7 @@ _CENSUS_TOTAL = re.compile(
     r"[^;]*(; measures: value)?"
     r"|[a-z]{2}\d{3}(ew)?0001"
 )
+_POSITION = re.compile("(?i)grid|ngr|geom|wkt|shape|locat|coord|posit|centr|lat.*lon|east.*north")
 _NOT_OF = {
     "population": "(?i)^(?!.*(resident|person)).*(household|dwelling|tenure)",
     "households": "(?i)residents|persons",
@@ -74,10 +79,22 @@ def _settle_register(plan: Plan, request: Request, source: Source) -> None:
         if (name := meant(heading)) and name not in (*plan.places, *source.columns):
             plan.places[name] = at
             plan.guesses[name] = f"took {heading!r} as {name}."
+    if not plan.places.keys() & {"easting", "northing", "point"}:
+        _place_points(plan)
     given = [name for name in request.ranges if name in plan.places]
     vague = given and VAGUE_VALUE.fullmatch(squeezed(plan.sheet.headings[plan.places[given[0]]]))
     if vague and len(given) > 1 and given[0] not in source.columns:
         del plan.places[given[0]]
+
+
+def _place_points(plan: Plan) -> None:
+    """With no pair of columns for them, positions may each be written in one cell."""
+    for at, heading in enumerate(plan.free):
+        if _POSITION.search(heading):
+            texts = [text for text in plan.sheet.distinct(at)[0][:20] if text]
+            if 2 * sum(np.isfinite(point_of(text)[0]) for text in texts) > len(texts):
+                plan.places["point"] = at
+                return
 
 
 def _place_total(plan: Plan, name: str) -> None:
@@ -158,8 +175,12 @@ def _is_dated(heading: str) -> bool:
 
 
 def _all_alike(sheet: Sheet, places: list[int]) -> bool:
+    """Whether some columns agree, but for footnotes: printed tables repeat names at the right."""
     first, *others = (sheet.columns[at] for at in places)
-    return all(first.equals(other) for other in others)
+    if all(first.equals(other) for other in others):
+        return True
+    data = np.any([is_number(column) for column in sheet.columns], axis=0)
+    return bool(data.any()) and all(first.filter(data).equals(one.filter(data)) for one in others)
 
 
 def _are_vintages(headings: list[str]) -> bool:

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from geodata.ages import band_from_date
 from geodata.errors import InputError, listed, warn
+from geodata.tabular.point_text import angle_of
 from geodata.tabular.sheet import Sheet, as_text, matching, note
 
 MARK = (
@@ -179,9 +180,10 @@ def loose_number(text: str, decimal: str = ".") -> float:
     >>> [loose_number(text) for text in ("51.75,", "1.2 W", "approx. 30 homes", "80 beds")]
     [51.75, -1.2, 30.0, nan]
     """
-    match = _LOOSE.fullmatch(text[:80].replace("\u2212", "-").replace("\u2013", "-"))
+    text = text[:80].replace("\u2212", "-").replace("\u2013", "-")
+    match = _LOOSE.fullmatch(re.sub(r"(?i)^[enxy] ?[:=]? ?(?=\d{5})", "", text))
     if not match:
-        return np.nan
+        return angle_of(text)
     sign = -1 if match[2] in ("w", "W", "s", "S") else 1
     return sign * _number(match[1].rstrip(",").replace(" ", ""), decimal)
 

@@ -25,6 +25,14 @@ _WORDS = re.compile(r"(?s).*[^\W\d].*")
 def settle_geography(plan: Plan, request: Request, source: Source) -> None:
     """Tell areas from zones, and codes from names, by what the columns hold."""
     sheet, places = plan.sheet, plan.places
+    if "zone" in request.keys and not {"zone"} & {*places, *source.columns}:
+        small = [
+            at
+            for at, heading in enumerate(map(squeezed, plan.free))
+            if re.search(r"(code|cd)\d*$", heading) and holds(sheet, at, SMALL_AREA)
+        ]
+        if len(small) == 1 and not ("area" in places and holds(sheet, places["area"], SMALL_AREA)):
+            places["zone"] = small[0]
     if "area" in request.keys and "area" not in source.columns:
         if "area" not in places or not holds(sheet, places["area"], GSS_CODE):
             coded = [

@@ -58,7 +58,8 @@ def _is_caption(row: list[str], width: int) -> bool:
     if len(cells) != 2:
         return False
     if cells[0] in ("area name", "area type"):
-        values = (candidates(name, cells[1:]) for name in (*COUNTS, "value", "area"))
+        names = (*COUNTS, "value", *["area"] * (cells[0] == "area name"))
+        values = (candidates(name, cells[1:]) for name in names)
         return not any(values) and not parts_of(cells[1], DIMENSIONS).labels
     name = _CAPTIONS.get(cells[0].lower())
     if name and parse_label(name, cells[1]) and (width > 2 or name != "age"):

@@ -6,8 +6,8 @@ from difflib import get_close_matches
 from functools import lru_cache
 
 _DISTRICT = (
-    r"(lad?|[lu]tla|lgd|lpa|ca|((lower|upper)tier)?localauthorit(y|ies)(district)?|council(area)?|district"
-    r"|authority)"
+    r"(lad?|[lu]tla|lgd|lpa|ca|((lower|upper)tier)?localauthorit(y|ies)(district)?"
+    r"|council(area)?|district|authority)"
 )
 _SMALL = r"(msoa|lsoa|oa|iz|dz|soa|wd|ward|datazone|intzone|intermediatezone|.*outputarea.*)"
 _CODE = r"\d*(cd|code)(\d+(boundaries)?)?"
@@ -144,6 +144,13 @@ _STANDARD = {
     "netdwellingsrangeto": "dwellings_to",
     "hectares": "hectares",
 }
+# What censuses share people and homes out by, so that each is in one class alone.
+_BREAKDOWN = re.compile(
+    r".+\d+categories(label)?|c?(ethnic(ity|group)?|religion|tenure|countryofbirth|economicactivity"
+    r"|(relationship|marital)(status)?|communal|residencetype|(household)?composition|householdsize"
+    r"|(accommodation|dwelling)type|people|(numberof)?(bed)?rooms|p(ersons)?perbed(room)?"
+    r"|cent(ral)?heat(ing)?|counciltaxband)(name)?"
+)
 ANY_CODE = re.compile(_ANY_CODE)
 ANY_NAME = re.compile(_ANY_NAME)
 
@@ -175,6 +182,11 @@ def candidates(name: str, headings: Sequence[str]) -> list[int]:
             if found := [place for place, text in enumerate(spellings) if text and matches(text)]:
                 return found
     return []
+
+
+def is_breakdown(heading: str) -> bool:
+    """Whether a column's classes add up to the whole, as tenures do and scenarios do not."""
+    return bool(_BREAKDOWN.fullmatch(squeezed(heading)))
 
 
 def axis_pairs(headings: Sequence[str]) -> list[tuple[int, int]]:

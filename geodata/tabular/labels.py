@@ -26,6 +26,7 @@ SEXES = {
 }
 _SEX_CODES = {"0": "all", "1": "male", "2": "female"}
 _SPAN = re.compile(r"(\d{4}) ?(?:[-/_\u2013]|to) ?(?:mid.?)?(\d{4}|\d\d)")
+_ABOUT_YEAR = r"^(mid(.year)?|year|fy|ye?|x)[- _]*(?=\d)| ?(\[.*\]|\(.*\)|(?<=\d) ?[pr])$"
 _EXAMPLES = {
     "year": f"a year from {limits.FIRST_YEAR} to {limits.LAST_YEAR}, such as 2019 or 2019-20",
     "sex": "a sex: write female or male",
@@ -46,7 +47,7 @@ def parse_year(text: str) -> int | None:
     [2019, 2019, 2020, 2019, None]
     """
     text = " ".join(unicodedata.normalize("NFKC", text).lower().split())
-    text = re.sub(r"^(mid|year|fy|ye?|x)[- _]*(?=\d)| ?(\[.*\]|\(.*\)|(?<=\d) ?[pr])$", "", text)
+    text = re.sub(_ABOUT_YEAR, "", text)
     year = None
     if match := re.fullmatch(r"(\d)[,. ]?(\d{3})([.,]0+)?", text):
         year = int(match[1] + match[2])

@@ -15,7 +15,7 @@ from geodata.tabular.sheet import Request, Sheet, matching, note, to_columns
 Rows = list[list[str]]
 _BOARDS = re.compile(r"(?i)(NHS|health) board|strategic development plan|national park")
 
-_MYE3_END = r"(?is)(?:estimated\s+population\s+(?:mid.)?|census )(\d{4}).*"
+_MYE3_END = r"(?is)(?:estimated\s+population\s+(?:mid.|30\s+june\s+)?|census )(\d{4}).*"
 PART_YEAR = "From census day"
 """The title given to components of change that cover less than a year."""
 
@@ -44,7 +44,7 @@ def straightened(sheet: Sheet, request: Request) -> Sheet:
     if sheet.headings or not len(sheet):
         return sheet
     head = sheet.cells(0, SEARCHED_ROWS)
-    for layout in (_eurostat, _nrs, _stats_wales, _live_table, _mye3):
+    for layout in (_eurostat, _nrs, _stats_wales, _live_table, _mye3, _with_shares):
         if (rewritten := layout(sheet, head)) is not None:
             return rewritten
     is_flows = {"origin", "destination"} <= set(request.keys) and len(request.values) == 1
@@ -89,7 +89,7 @@ def _nrs(sheet: Sheet, head: Rows) -> Sheet | None:
         # The other geographies run on to the next block of councils, or the title of its sex.
         cells = [cell for cell in row if cell] or [""]
         ended = parse_sex(cells[0]) or re.match("Council areas|Table|Area ", cells[0])
-        again = bool(_BOARDS.match(cells[0]) and len(cells) == 1) or (again and not ended)
+        again = all(map(_BOARDS.match, cells)) or (again and not ended)
         councils.append(not again and not cells[0].startswith("Council areas"))
     note(f"{sheet.place}: an NRS table; read the council areas, not the health boards.")
     sexes = next((at for at, row in enumerate(head) if row.count("Females") > 1), None)
@@ -172,6 +172,18 @@ def _mye3(sheet: Sheet, head: Rows) -> Sheet | None:
                     [*titles, [PART_YEAR]],
                     [*row[:first], "At the census", *row[first + 1 :]],
                 )
+            row = [re.sub(r"(?i)30\s+june\s+", "mid-", cell) for cell in row]
             row = [f"{c} {dated[last]}" if first < p < last else c for p, c in enumerate(row)]
             return _rebuilt(sheet, titles, row, dict(enumerate(sheet.cells(at + 1), at + 1)))
     return None
+
+
+def _with_shares(sheet: Sheet, head: Rows) -> Sheet | None:
+    """Nomis's website puts a percentage beside each count, under a row that says which is which."""
+    at = next((at for at, row in enumerate(head) if at and {*row} == {"", "number", "%"}), None)
+    if at is None:
+        return None
+    note(f"{sheet.place}: read the columns marked 'number', not those marked '%'.")
+    columns = [one for one, unit in zip(sheet.columns, head[at], strict=True) if unit != "%"]
+    units = np.array([row == head[at] for row in sheet.cells()])
+    return replace(sheet, columns=columns, widths=None).take(~units)

@@ -7,10 +7,7 @@ import pandas as pd
 
 from geodata.errors import listed, warn
 from geodata.tabular.headings import squeezed
-from geodata.tabular.nesting import (
-    code_of,
-    larger_codes,
-)
+from geodata.tabular.nesting import code_of, larger_codes
 from geodata.tabular.place_sums import PlaceSums
 from geodata.tabular.sheet import note
 

@@ -15,6 +15,7 @@ from geodata.tabular.figures import loose_number
 from geodata.tabular.headings import axis_pairs, candidates, squeezed
 from geodata.tabular.labels import parse_year
 from geodata.tabular.melt import ROW
+from geodata.tabular.point_text import point_of
 from geodata.tabular.points import DEGREES, NATIONAL_GRID, Points, moved, on_grid, on_land, strays
 from geodata.tabular.reading import Reading, read
 from geodata.tabular.sheet import Request, Sheet, note
@@ -32,7 +33,6 @@ _REQUEST = Request(
     needs=(_DWELLINGS, ("easting", "point"), ("northing", "point")),
     register=True,
 )
-_POINT = r"(?i)^(?:srid=\d+;)?point ?\( ?(-?\d+\.?\d*)[ ,]+(-?\d+\.?\d*) ?\)$"
 
 
 def read_sites(source: SourceLike, *, outlines: bool = False) -> pd.DataFrame:
@@ -132,6 +132,12 @@ def _with_dwellings(reading: Reading) -> Reading:
             f"{reading.at(upper)}: took the upper end of the range, as no lower one is given, "
             f"for {_named(reading, upper.to_numpy())}."
         )
+    if (none := (frame["dwellings"] == 0) & (frame[given].max(axis=1) > 0)).any():
+        most = frame[given][none].max(axis=1).sum()
+        warn(
+            f"{reading.at(none)}: the lower figure is 0, so no homes are counted for "
+            f"{listed(frame['site'][none], 30)}, though their ranges reach {most:,.0f} in all."
+        )
     blank = frame["dwellings"].isna().to_numpy()
     reading = _without(reading, blank, "with no dwelling figure", "Write each as a number alone.")
     losses = (reading.frame["dwellings"] < 0).to_numpy()
@@ -178,7 +184,7 @@ def _coordinates(reading: Reading) -> list[tuple[np.ndarray, np.ndarray]]:
         for places in axis_pairs(others):
             pairs.append(frame[[others[at] for at in places]].map(lambda v: loose_number(str(v))))
     if "point" in frame:
-        pairs.append(frame["point"].astype(str).str.extract(_POINT))
+        pairs.append(pd.DataFrame(map(point_of, frame["point"].astype(str))))
     return [tuple(pair.to_numpy(float).T) for pair in pairs]
 
 

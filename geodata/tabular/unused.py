@@ -5,7 +5,7 @@ import re
 from geodata.errors import listed, warn
 from geodata.source import Source
 from geodata.tabular.figures import is_number
-from geodata.tabular.headings import candidates, squeezed
+from geodata.tabular.headings import candidates, is_breakdown, squeezed
 from geodata.tabular.plan import Plan
 from geodata.tabular.sheet import COUNTS, DIMENSIONS, Request, Sheet, note
 
@@ -49,8 +49,13 @@ def _is_data(heading: str, at: int, plan: Plan, source: Source) -> bool:
     name = squeezed(heading)
     if _NOT_DATA.fullmatch(name) or name in map(squeezed, source.where) or not (name or at):
         return False
-    if heading in _OURS:
+    if heading in _OURS or (is_breakdown(heading) and _are_codes(plan.sheet, at)):
         return False
     if net := re.fullmatch(r"(internal|international)(migration)?net\d*", name):
         return f"{net[1]}_in" not in plan.found
     return not any(key in plan.found and candidates(key, [heading]) for key in DIMENSIONS)
+
+
+def _are_codes(sheet: Sheet, at: int) -> bool:
+    texts = sheet.distinct(at)[0]
+    return 2 * len(texts) <= len(sheet) and max(map(len, texts)) <= 2

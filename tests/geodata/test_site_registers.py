@@ -30,6 +30,31 @@ def test_headings(table, head):
     assert found.loc[0, columns].tolist() == ["A1", 451_200, 206_100, 1, 30]
 
 
+@pytest.mark.parametrize(
+    ("head", "cells"),
+    [
+        ("OS Grid Ref", "SP 5120 0610"),
+        ("NGR", "sp512061"),
+        ("Location", '"51.7513, -1.2598"'),
+        ("Coordinates", "451200 206100"),
+        ("geometry", '"POLYGON ((-1.26 51.751,-1.259 51.751,-1.26 51.752,-1.26 51.751))"'),
+        ("GeoX,GeoY", "1°15'35.3 W,51°45'04.7 N"),
+        ("GeoX,GeoY", "E 451200,N: 206100"),
+    ],
+)
+def test_ways_of_writing_a_position(table, head, cells):
+    found = table("sites", f"Ref,{head},Homes\nA,{cells},30")
+    assert found.loc[0, ["easting", "northing"]].tolist() == pytest.approx(
+        [451_200, 206_100], abs=60
+    )
+
+
+def test_a_lower_figure_of_nought_is_said(table):
+    found = table("sites", f"{HEAD},NetDwellingsRangeTo\nA,451200,206100,1,0,25")
+    assert found["dwellings"].tolist() == [0]
+    assert "no homes are counted for A, though their ranges reach 25" in table.said
+
+
 def test_a_row_number_is_not_the_dwellings(table):
     found = table("sites", "Number,Ref,GeoX,GeoY,MinNetDwellings\n1,A,451200,206100,30")
     assert found["dwellings"].tolist() == [30]

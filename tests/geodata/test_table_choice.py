@@ -120,6 +120,28 @@ BLOCKS = {
         S12000901,2020,Count,People,30,0 years,Male
         S12000901,2020,Count,People,40,1 years and over,Male
         S12000901,2020,Count,People,35,Working Age (16 - 64),Male""",
+    "Nomis, with percentages": """
+        date,2020
+        gender,Male
+
+        Area,Total,,Aged 0,,Aged 1+,
+        ,number,%,number,%,number,%
+        lacu2023:Ay,70,100.0,30,42.9,40,57.1
+
+        date,2020
+        gender,Female
+
+        Area,Total,,Aged 0,,Aged 1+,
+        ,number,%,number,%,number,%
+        lacu2023:Ay,30,100.0,10,33.3,20,66.7""",
+    "wards": """
+        Mid-2020 wards
+        LAD 2023 Code,Electoral Ward 2023 Code,Total,F0,F1+,M0,M1+
+        E06000001,E05000001,100,10,20,30,40""",
+    "a total beside the ages": """
+        Area,Year,Sex,Total population,Age 0,Age 1 and over
+        Ay,Mid-year 2020,Females,30,10,20
+        Ay,Mid-year 2020,Males,70,30,40""",
     "NISRA": """
         area,area_code,area_name,year,gender,age,age_5,MYE
         1. Northern Ireland,N92000002,NORTHERN IRELAND,2020,Females,0,00-04,10

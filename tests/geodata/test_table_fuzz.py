@@ -33,84 +33,16 @@ HERE = Path(__file__).parent
 KINDS = {"p": "population", "s": "sites", "f": "flows", "h": "households", "c": "components"}
 READERS = [*(getattr(readers, name) for name in readers.__all__), read_lookup]
 CELLS = [
-    *[
-        "",
-        " ",
-        "0",
-        "1",
-        "-1",
-        "1.5",
-        "1,5",
-        "1e308",
-        "inf",
-        "nan",
-        ":",
-        "[x]",
-        "(5)",
-        "2020",
-        "2020-21",
-    ],
-    *[
-        "0-4",
-        "90+",
-        "130",
-        "05-Sep",
-        "All ages",
-        "Total",
-        "Males",
-        "Persons",
-        "UNK",
-        "Y_OPEN",
-        "9" * 30,
-    ],
-    *[
-        "area",
-        "zone",
-        "year",
-        "age",
-        "sex",
-        "geo",
-        "site",
-        "point",
-        "start",
-        "origin",
-        "category",
-        "variant",
-    ],
-    *[
-        "E92000001",
-        "K02000001",
-        "E06000001",
-        "E02000001",
-        "Scotland",
-        "Council areas",
-        "NHS Board areas",
-    ],
-    *[
-        "Filters:",
-        "Former ONS code",
-        "Census 2021",
-        "a,geo\\time",
-        "Notes: x",
-        "TIME",
-        "date",
-        '"',
-        "\n",
-        "\0",
-    ],
+    *("", " ", "0", "1", "-1", "1.5", "1,5", "1e308", "inf", "nan", ":", "[x]", "(5)", "9" * 30),
+    *("2020", "2020-21", "0-4", "90+", "130", "05-Sep", "All ages", "Total", "Males", "Persons"),
+    *("area", "zone", "year", "age", "sex", "geo", "site", "point", "start", "origin", "category"),
+    *("E92000001", "K02000001", "E06000001", "E02000001", "Scotland", "Council areas", "variant"),
+    *("NHS Board areas", "Filters:", "Former ONS code", "Census 2021", "a,geo\\time", "Notes: x"),
+    *("UNK", "Y_OPEN", "TIME", "date", "tenure", "%", "Grid ref", "SP512061", '"', "\n", "\0"),
 ]
 BYTES = [
-    b",",
-    b";",
-    b"\t",
-    b'"',
-    b"\n",
-    b"\r",
-    b"\0",
-    b"\xff\xfe",
-    b"\xa0",
-    b"PK\x03\x04",
-    b"\x1f\x8b",
+    *(b",", b";", b"\t", b'"', b"\n", b"\r", b"\0"),
+    *(b"\xff\xfe", b"\xa0", b"PK\x03\x04", b"\x1f\x8b"),
 ]
 
 
@@ -127,7 +59,7 @@ def _seeds():
             lines = path.read_text("latin1").splitlines()
             sheets = [list(csv.reader(lines, delimiter="\t" if path.suffix == ".tsv" else ","))]
         yield KINDS[path.name[0]], sheets
-    for name in ("test_table_layouts.py", "test_table_choice.py"):
+    for name in ("test_table_layouts.py", "test_table_choice.py", "test_table_breakdowns.py"):
         for text in re.findall(r'"""(\n.*?)"""', (HERE / name).read_text("utf-8"), re.DOTALL):
             if text.count("\n") < 25 and "def " not in text:
                 yield "population", [list(csv.reader(map(str.strip, text.splitlines()[1:])))]
