@@ -7,12 +7,13 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from functools import wraps
+from functools import cache, wraps
 from pathlib import Path
 from typing import TypeVar
 
 import geopandas as gpd
 import pandas as pd
+import pyarrow.parquet as pq
 
 from geodata.download import Step, cache_folder, download, verify
 from growthgrid.datasets.england.context import Context
@@ -63,8 +64,8 @@ def national(make: Callable[[C], T]) -> Callable[[C], T]:
     def kept(context: C) -> T:
         path = _place(make)
         with suppress(OSError, ValueError):  # It is not there yet, or is damaged.
-            table = pd.read_parquet(path)
-            return gpd.read_parquet(path) if "geometry" in table else table  # type: ignore[return-value]
+            state = path.stat()
+            return _read(path, state.st_size, state.st_mtime_ns).copy()  # type: ignore[return-value]
         made = make(context)
         with suppress(OSError):  # With no cache to write in, each study makes its own.
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -74,6 +75,13 @@ def national(make: Callable[[C], T]) -> Callable[[C], T]:
         return made
 
     return kept
+
+
+@cache
+def _read(path: Path, *state: int) -> pd.DataFrame:
+    """A kept table, read again only if the `state` of its file changes."""
+    mapped = "geometry" in pq.read_schema(path).names
+    return gpd.read_parquet(path) if mapped else pd.read_parquet(path)
 
 
 def _place(make: Callable[..., object]) -> Path:

@@ -3,7 +3,6 @@
 import json
 import textwrap
 
-import shapely
 from geopandas import GeoDataFrame
 
 from geodata.errors import collect_warnings
@@ -12,7 +11,8 @@ from growthgrid.datasets.england import boundaries
 from growthgrid.datasets.england.boundaries import CRS
 from growthgrid.datasets.england.context import Context
 from growthgrid.datasets.england.current.context import OUTPUT_AREAS, Current, output_areas
-from growthgrid.datasets.england.published import national, read_r_table
+from growthgrid.datasets.england.published import national
+from growthgrid.datasets.england.r_outlines import read_lsoas
 
 MSOAS = "lookups/MSOA_2021_EW_BSC"
 LSOAS = "lookups/boundaries_lsoa21.rda"
@@ -66,17 +66,6 @@ def msoas(context: Context) -> GeoDataFrame:
 @national
 def lsoas(context: Context) -> GeoDataFrame:
     """England's LSOAs of 2021: `lsoa, geometry`."""
-    table = read_r_table(context.path(LSOAS))
-    table = table[table["lsoa21_code"].str.startswith("E")]
-    outlines = GeoDataFrame(
-        {"lsoa": table["lsoa21_code"].astype(str).to_numpy()},
-        geometry=[_polygons(rings) for rings in table["geometry"]],
-        crs="EPSG:4326",
-    ).to_crs(CRS)
+    outlines = read_lsoas(context.path(LSOAS))
+    outlines = outlines[outlines["lsoa"].str.startswith("E")].reset_index(drop=True).to_crs(CRS)
     return outlines.set_geometry(outlines.make_valid(method="structure", keep_collapsed=False))
-
-
-def _polygons(rings: list) -> shapely.Geometry:  # type: ignore[type-arg]
-    """R holds a polygon as a list of rings, and several as a list of those."""
-    parts = rings if isinstance(rings[0], list) else [rings]
-    return shapely.MultiPolygon([(part[0], part[1:]) for part in parts])
