@@ -22,8 +22,8 @@ flows = "inputs/flows.csv"
 year = 2011
 factors = "inputs/factors.csv" # jobs and GVA start in 2015, which stands in for 2011
 model = "production"           # people leave as before, and choose where to go
-attractors = ["homes", "job_accessibility", "gva"]
-crowding = true                # without this control, job accessibility has the wrong sign
+attractors = ["homes", "jobs_in_reach_per_home", "gva"]
+crowding = true                # allows for the rival destinations near each area
 """
 
 

@@ -25,8 +25,8 @@ base_jobs = "inputs/base_jobs.csv"        # fixes each area's commuting ratio
 flows = "inputs/flows.csv"
 year = 2011
 factors = "inputs/factors.csv"
-attractors = ["homes", "job_accessibility"]
-crowding = true                           # without this, job accessibility has the wrong sign
+attractors = ["homes", "jobs_in_reach_per_home"]
+crowding = true                           # allows for the rival destinations near each area
 """
 NOTE = (
     "Jobs are GVA over GVA per job in 2022. Economic activity rates are old: they are the UK's of "
@@ -36,7 +36,7 @@ NOTE = (
 
 def prepare(context: Current) -> str:
     """Write the inputs of [labour] and [migration]."""
-    factors = _factors(context)
+    factors = all_factors(context)
     context.write(
         activity=_activity(context),
         unemployment=_unemployment(context),
@@ -58,7 +58,7 @@ def _unemployment(context: Context) -> pd.DataFrame:
 
 
 @national
-def _factors(context: Context) -> pd.DataFrame:
+def all_factors(context: Context) -> pd.DataFrame:
     """People, homes, jobs and GVA (£ million, 2022 prices) in the flows' year and the base year."""
     everything = ("industry.code", "==", "Total")
     current = _series(context, GVA, "GVA Current Prices £m", everything)

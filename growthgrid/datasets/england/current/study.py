@@ -23,6 +23,7 @@ from growthgrid.datasets.england.current import (
     scenarios,
     shapes,
     synthesis,
+    transport,
     zone_history,
     zones,
 )
@@ -43,6 +44,7 @@ PARTS = [
     osm,
     land,
     land_model,
+    transport,
     synthesis,
     scenarios,
 ]
