@@ -24,6 +24,7 @@ from growthgrid.pipeline import parts
 from growthgrid.pipeline.inputs import Inputs, load, load_all
 from growthgrid.pipeline.unshared import unshared
 from growthgrid.progress import Clock, Step, silent
+from growthgrid.stages import map_layers
 from growthgrid.stages.areas import derived_tables, homes_needed, indicators, projection, sense
 from growthgrid.stages.areas.planned_jobs import beside, planned_jobs
 from growthgrid.stages.land import building, catchments, supply
@@ -63,6 +64,8 @@ class Outcome:
     #: By file stem.
     catchments: dict[str, pd.DataFrame]
     land_tables: dict[str, pd.DataFrame]
+    #: A draw has none.
+    shown: map_layers.MapLayers | None = None
 
 
 def run(
@@ -143,11 +146,12 @@ def compute(job: Job, draw: Draw | None = None, clock: Clock | None = None) -> O
         with clock("land"):
             built = reused(building.run)(inputs.land, inputs.sites, placed, shared, draw)
             by_year = supply.tables(inputs.zones, inputs.land, placed, built)
+            shown = None if draw else map_layers.of(inputs.study, inputs.land, inputs.sites, built)
     summed = {}
     for name, polygons in inputs.catchments.items():
         with clock("catchments"):
             summed[f"catchments_{name}"] = reused(catchments.run)(polygons, shared.result, built)
-    return Outcome(people, areas, shared.result, built.result, summed, by_year)
+    return Outcome(people, areas, shared.result, built.result, summed, by_year, shown)
 
 
 def _settle(
@@ -206,6 +210,7 @@ def describe(
         outcome.land,
         tables,
         network=job.inputs.network,
+        map_layers=outcome.shown,
     )
 
 

@@ -36,6 +36,8 @@ class Geography:
     lookup: pd.DataFrame | None = None
     #: The area codes of `areas.focus`; empty if it is not set.
     focus: list[str] = field(default_factory=list)
+    #: Columns `name, geometry`: the points that label maps, the chief first.
+    towns: GeoDataFrame | None = None
 
     def recode(
         self,
@@ -164,7 +166,16 @@ def _load(areas: Areas, zone_boundaries: Source | None, grid_crs: str | None) ->
         names = area_shapes["name"].to_dict() | names
         area_shapes["name"] = area_shapes.index.map(names)
     focus = _members(areas.focus, groups)
-    return Geography(names, area_shapes, zone_shapes, crs, groups, lookup, focus)
+    towns = _read_towns(areas.towns, crs) if areas.towns else None
+    return Geography(names, area_shapes, zone_shapes, crs, groups, lookup, focus, towns)
+
+
+def _read_towns(source: Source, crs: str | None) -> GeoDataFrame:
+    from geodata.vectors import as_text, read_vector
+
+    towns = read_vector(source, crs=crs, columns=["name"])
+    towns = towns.assign(name=as_text(towns["name"]), geometry=towns.representative_point())
+    return towns.dropna(subset="name")
 
 
 def _members(

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
     from geodata.grid import Grid
     from growthgrid.stages.geography import Geography
+    from growthgrid.stages.map_layers import MapLayers
     from growthgrid.study.schema import Study
 
 
@@ -97,6 +98,8 @@ class ScenarioResult:
     #: Its roads, railways, stations and routes: `name, kind, start, speed, geometry`. `start` is 0
     #: for those open in the base year.
     network: GeoDataFrame | None = None
+    #: What the maps show of its land, beside the results.
+    map_layers: MapLayers | None = None
 
 
 @dataclass(frozen=True)

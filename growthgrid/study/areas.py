@@ -13,6 +13,9 @@ class Areas(Settings):
     names: Source | None = setting(
         None, "A table of `area, name`. It overrides the names in `boundaries`."
     )
+    towns: Source | None = setting(
+        None, "Points with a `name`, to label the maps. Where names collide, the earlier is shown."
+    )
     lookup: Source | None = setting(
         None,
         "A table of `old, new` codes, with `weight` where an area was split. "

@@ -89,6 +89,7 @@ def invent_landscape(rng: np.random.Generator) -> Landscape:
     features = {
         "flood_plain": {"River Aver": flood_plain},
         "green_belt": {"Averbury green belt": _green_belt(people, x, y)},
+        "towns": {town.name: shapely.Point(metres((town.x, town.y))) for town in TOWNS},
         "stations": {name: shapely.Point(metres(place[name])) for name in old_line},
         "new_stations": {name: shapely.Point(metres(place[name])) for name in new_line},
         "railway": {"Wold line": _curve([place[name] for name in ("Averbury", *new_line)], 0)},

@@ -56,12 +56,13 @@ def test_building_follows_what_is_drawn_and_leaves_earlier_years(demo_study, dem
     assert (before >= 2035)[east].sum() > 20
     assert not late[east].any()
     belt, flood = (
-        coverage_on(demo_study.parent / "inputs" / f"{name}.gpkg", land.grid) > 0.26
+        coverage_on(demo_study.parent / "inputs" / f"{name}.gpkg", land.grid)
         for name in ("green_belt", "flood_plain")
     )
-    assert not late[flood | (belt & ~within(WEST, land.grid))].any()
+    assert not late[(flood > 0.26) | ((belt > 0.26) & ~within(WEST, land.grid))].any()
     taken = land.land_take.set_index("layer")["hectares"]["green_belt"]
-    assert taken > 0.8 * late[belt].sum() > 20
+    assert taken == pytest.approx(belt[land.development == 2].sum())
+    assert late[belt == 1].sum() > 20
 
 
 @pytest.mark.parametrize(
