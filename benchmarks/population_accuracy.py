@@ -1,5 +1,6 @@
 """Back-tests of the cohort projection on England's 296 authorities."""
 
+import numpy as np
 import pandas as pd
 from common import DATA, table
 from england_history import CONTEXT, STARTS, dwellings, homes_built, ons_2012
@@ -14,6 +15,8 @@ from growthgrid.datasets.england.population import read_history, read_moves, rea
 HEADER = ["Mean error", "Median error", "Bias", "Age error"]
 SCORES = ["mean_error", "median_error", "bias", "age_error"]
 DRAWS = 100
+NATIONAL = DATA / "projections2022/ONS_population_projection_2022_EN.xlsx"
+LEEDS, LEEDS_HOMES = "E08000035", 369_570
 
 
 def percents(scores: pd.Series | dict) -> list[str]:
@@ -101,7 +104,8 @@ def every_council(history: pd.DataFrame) -> None:
         "Each of the 296 is projected from its history alone in three ways: among all England; "
         "alone, with the file's other areas as context; and from a file that holds no other "
         "area. The gap is from its people in 2043 among all England. Drift is the change in its "
-        "net migration from 2032 to 2043, as a share of its people.\n"
+        "net migration from 2032 to 2043, as a share of its people. A council that is alone in "
+        "its file has no usual level to be drawn toward, so it keeps its own trend whole.\n"
     )
     history = history.query("year >= 2013")
     areas = list(history["area"].unique())
@@ -132,10 +136,38 @@ def every_council(history: pd.DataFrame) -> None:
     table(["Projected", "Without", "With", "Change"], rows)
 
 
+def leeds(history: pd.DataFrame) -> None:
+    print("### Leeds, from more data or less\n")
+    print(
+        "Figures a year from 2023 to 2043, with default settings. Each row adds to the one above. "
+        f"Homes are at national headship rates of 2011, scaled to the {LEEDS_HOMES:,} homes of "
+        "2023. With fewer births and fewer deaths, the same growth is more of adults, and needs "
+        "more homes.\n"
+    )
+    history, tables, rows = history.query("year >= 2013"), {}, []
+    for name, more in {
+        "Its own history": {},
+        "The rest of England as context": {"context": history},
+        "All-age components to 2019": {"components": read_totals(CONTEXT)},
+        "The 2011 census's flows": {"flows": read_moves(CONTEXT)},
+        "The 2022-based national projection": {"national": read_national(NATIONAL)},
+    }.items():
+        tables |= more
+        run = projected(history, [LEEDS], **tables)
+        people, growth = run.population, run.totals()[LEEDS].diff()
+        homes = dwellings(run.areas, run.years, people[0], np.array([LEEDS_HOMES])).of(people)
+        events = run.components[["births", "deaths"]].iloc[1:].mean()
+        yearly = growth.mean(), growth.min(), growth.max(), *events, np.diff(homes[:, 0]).mean()
+        step = people[1, ..., 0].sum() / people[0, ..., 0].sum() - 1
+        rows.append([name, *(f"{figure:,.0f}" for figure in yearly), f"{step:+.1%}"])
+    header = ["Growth", "Its least", "Its most", "Births", "Deaths", "Homes"]
+    table(["Given", *header, "Infants in the first year"], rows)
+
+
 def the_nation(history: pd.DataFrame) -> None:
     print("### Following the 2022-based national projection\n")
     print("The sum of the 296 areas in 2047, from their history to 2022, beside the ONS's own.\n")
-    national = read_national(DATA / "projections2022/ONS_population_projection_2022_EN.xlsx")
+    national = read_national(NATIONAL)
     model = cohort.build_model(history.query("year <= 2022"), 2047, national=national)
     people, rows = cohort.project(model).population[-1], []
     for name, low, high in (("All", 0, 200), ("0 to 15", 0, 15), ("85 and over", 85, 200)):
@@ -147,5 +179,5 @@ def the_nation(history: pd.DataFrame) -> None:
 
 if __name__ == "__main__":
     england = read_history(CONTEXT)
-    for part in (eight_starts, beside_the_ons, homes_led, every_council, the_nation):
+    for part in (eight_starts, beside_the_ons, homes_led, every_council, leeds, the_nation):
         part(england)

@@ -12,6 +12,8 @@ from geodata.arithmetic import ratio
 RECENT_YEARS = 3
 #: Rates differ less from year to year than from place to place, so need more events to show it.
 _YEARLY_PRIOR = 30
+#: The standard errors by which a year's count may be put down to chance.
+_CHANCE = 2
 #: From this age, the shrinking of a cohort is taken as deaths when deaths are not counted.
 OLD_AGE = 70
 GIRLS_SHARE = 100 / 205
@@ -102,7 +104,7 @@ def fit_vital(past: Past, schedules: dict[str, Array], prior: float) -> Vital:
     births = _completed(past.counted.get("births") or Counted(every_year, born), born, women, prior)
     fertility = _fit(births, women, schedules["births"], prior)
     # Areas' fertility drifts apart within a window, so each starts from its own last year.
-    latest = shrunk(births.totals[-1], all_ages(fertility.rates * women[-1]), _YEARLY_PRIOR * prior)
+    latest = _latest_level(births.totals[-1], all_ages(fertility.rates * women[-1]), prior)
     fertility = replace(fertility, rates=np.minimum(fertility.rates * spread(latest), 1))
     exposed = past.aged
     exposed[..., 0] = births.totals[..., None] * sexes if "births" in past.counted else infants
@@ -116,6 +118,17 @@ def fit_vital(past: Past, schedules: dict[str, Array], prior: float) -> Vital:
         deaths = _completed(deaths, np.maximum(all_ages(lost), 0), exposed, prior)
         mortality = _fit(deaths, exposed, schedules["deaths"], prior)
     return Vital(fertility, mortality, sexes, exposed)
+
+
+def _latest_level(observed: Array, expected: Array, prior: float) -> Array:
+    """One year's level, drawn toward the window's, but by no more than chance could explain.
+
+    >>> _latest_level(np.array([45, 15]), np.array([50, 50]), prior=10).round(2).tolist()
+    [0.99, 0.46]
+    """
+    chance = _CHANCE * np.sqrt(observed + 1)
+    events = expected * shrunk(observed, expected, _YEARLY_PRIOR * prior)
+    return ratio(np.clip(events, observed - chance, observed + chance), expected, 1)
 
 
 def _completed(counted: Counted, sign: Array, exposed: Array, prior: float) -> Counted:
