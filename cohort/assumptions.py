@@ -99,7 +99,7 @@ class Assumptions(Settings):
         "Where migration is not counted by age, the width over which an area's own pattern of net "
         "migration is smoothed. Ages 17 to 25 are left sharp, and 0 leaves all.",
         unit="years of age",
-        reason="Cohort change at single ages is noisy; best in back-tests that end by 2011.",
+        reason="Cohort change at single ages is noisy; this lowers the age error in back-tests.",
         ge=0,
         le=20,
     )
@@ -208,7 +208,7 @@ class Spread(Settings):
         "Of a typical area's net internal migration in any year. It is wider where there are "
         "many young adults.",
         unit="share of its people",
-        reason="Makes 80% intervals cover about 80% of areas in ten-year back-tests to 2011.",
+        reason="Makes 80% intervals cover about 80% of areas in ten-year back-tests.",
         ge=0,
         le=0.05,
     )

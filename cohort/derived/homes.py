@@ -26,6 +26,8 @@ class Formation(Forecast):
     residents: Residents = field(default_factory=Residents)
     #: The total's offset by (year, area, age). None for membership rates, which have no heads.
     offset_by_age: Floats | None = None
+    #: All but communal residents and students, if any students are given.
+    non_students: Residents | None = None
 
     def by_age(self, people: Floats) -> Floats | None:
         """Households by (year, area, age of head), for people indexed (year, area, sex, age)."""
@@ -78,10 +80,12 @@ def households(
         residents = dict(_by_status(communal, private, shares, basis, settings))
     types: dict[str, Measure] = {}
     studying: Floats | None = None
+    others = None
     if students is not None:
         with reading("students"):
             studying, formed_apart = student_numbers(students, basis, settings)
-            left_out = basis.people * (1 - private.share) + private.fixed + studying
+            others = Residents(private.share, private.fixed + studying)
+            left_out = basis.people * (1 - others.share) + others.fixed
             refuse_excess(left_out[0], basis, "students and communal residents")
     shape = len(basis.years), *basis.people.shape
     offsets = np.zeros((*shape[:2], basis.ages))
@@ -99,7 +103,7 @@ def households(
         no_rates, apart = np.broadcast_to(0.0, shape), formed_apart.sum(axis=(2, 3))
         types[STUDENT_TYPE] = Measure(basis.areas, basis.years, no_rates, apart)
     whole = Forecast.from_types(types, unnamed="other households")
-    return Formation(whole.total, whole.types, private, offsets if sizes is None else None)
+    return Formation(whole.total, whole.types, private, offsets if sizes is None else None, others)
 
 
 def dwellings(

@@ -24,6 +24,10 @@ class Residents:
         """Their number by (year, area), for people indexed (year, area, sex, age)."""
         return np.maximum(people * self.share - self.fixed, 0).sum(axis=(2, 3))
 
+    def lacking(self, people: Floats) -> Floats:
+        """By (year, area), how far those who are set aside outnumber the people of their ages."""
+        return np.maximum(self.fixed - people * self.share, 0).sum(axis=(2, 3))
+
     def measure(self, rates: Floats, basis: Basis) -> Measure:
         """The rates applied to these people."""
         shape = len(basis.years), *basis.people.shape

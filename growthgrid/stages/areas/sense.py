@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from cohort.tables.axes import Array
+from cohort.tables.axes import Array, all_ages
 from geodata.arithmetic import ratio
 from geodata.errors import listed, warn
 
 if TYPE_CHECKING:
+    from cohort.derived.homes import Formation
     from cohort.engine.projection import Projection
     from growthgrid.stages.areas.projection import PeopleInputs
 
@@ -27,6 +28,8 @@ INFANT_STEP, CHANCE = 0.15, 4
 CLEAR_GROWTH = 0.001
 #: A turn is put down to migration if that shifts by more than this share of the people.
 SHIFT = 0.005
+#: Students are too many if those whom the projection lacks are this share of its people.
+LACKING = 0.001
 #: Building is steady if it differs by less than this share.
 STEADY = 0.1
 
@@ -62,6 +65,11 @@ def check(
         ),
         "Household size is far from that of the base year in {}. Check the headship rates, and "
         "that the homes can hold the people whom the jobs or other targets bring.": _resized(found),
+        "Students and communal residents outnumber the people of their ages in {}, so households "
+        "are wrong from then on. Lower `households.student_growth`, or give the students as "
+        "`population.special` too, so that the people grow with them.": _outgrown(
+            inputs.derived.formation, projection.population
+        ),
         "The first projected year is a step in {}. Check that the base year agrees with the "
         "rates, controls and targets that follow it.": _stepped(found, projection.population),
         "Growth changes sign in {}, and births and deaths do not explain it. Check any targets, "
@@ -112,6 +120,16 @@ def _resized(found: dict[str, Array]) -> Doubts:
     return {
         at: (int(worst[at]), f"{size[worst[at], at]:.2f} people, from {size[0, at]:.2f}")
         for _, at in _firsts(far)
+    }
+
+
+def _outgrown(formation: Formation | None, people: Array) -> Doubts:
+    if formation is None or formation.non_students is None:
+        return {}
+    lacking = formation.non_students.lacking(people)
+    return {
+        at: (step, f"by {lacking[step, at]:,.0f}")
+        for step, at in _firsts(lacking > LACKING * all_ages(people))
     }
 
 

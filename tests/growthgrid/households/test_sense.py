@@ -11,7 +11,7 @@ from growthgrid.stages.areas import sense
 from growthgrid.study.file import read_study
 
 HOMES = '[households]\nheadship = "headship.csv"\n'
-DOUBTS = "more households than|Household size is far|is a step in|Growth changes sign"
+DOUBTS = "more households than|Household size is far|is a step in|Growth changes sign|outnumber"
 
 
 def doubts(results):
@@ -40,6 +40,15 @@ def test_more_households_than_dwellings(small):
 def test_household_size_far_from_its_base(small, rate):
     (message,) = doubts(small(HOMES, headship=f"age,2023,2033\n20+,0.5,{rate}"))
     assert re.search(r"Household size is far .* A in 2033 \(\d\.\d\d people, from 2.56\)", message)
+
+
+def test_students_who_outgrow_the_people_of_their_ages(small):
+    text = HOMES + 'students = "students.csv"\nstudent_growth = '
+    students = "area,age,population\nA,20-22,400"
+    assert not doubts(small(text + "0.02", students=students))
+    # A has about 600 people of these ages, and 400 x 1.1 ^ 5 is 644.
+    (message,) = doubts(small(text + "0.1", students=students))
+    assert "outnumber the people of their ages in A in 2028 (by " in message
 
 
 def test_a_step_in_the_first_year(small):

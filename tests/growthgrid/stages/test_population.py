@@ -308,6 +308,17 @@ def test_components_that_end_in_2019_make_no_step(england, context):
     assert people[1, ..., 0].sum() == pytest.approx(people[0, ..., 0].sum(), rel=0.03)
 
 
+def test_a_tiny_councils_births_start_within_chance_of_its_own(england):
+    history = england[1].query("year >= 2013 and area in [@CITY, @LEEDS]")
+    model = cohort.build_model(history, 2024)
+    at = model.areas.get_loc(CITY)
+    infants = model.base[at, :, 0].sum()
+    women = history.query("area == @CITY and year >= 2022 and sex == 'female'")
+    women = women.groupby("age")["population"].mean().to_numpy()
+    births = model.components["births"].base[at, 0] @ women
+    assert abs(births - infants) < 2.1 * np.sqrt(infants + 1)
+
+
 @pytest.mark.parametrize("context", [False, True])
 def test_flows_hardly_change_cambridgeshires_growth(england, context):
     moves = example.read_moves(england[0])
