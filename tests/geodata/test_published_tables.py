@@ -105,6 +105,11 @@ def test_brownfield_registers(read, name, count, dwellings, centre):
         ("population", "smallarea/population/*ageband*", 2011, 7201, 56_075_912),
         ("population", "demography/components/*geog20*", 2019, 379, 66_796_807),
         ("population", "demography/snpp/snpp2018*", 2018, 326, 55_977_178),
+        ("population", "estimates/mye24*", 2024, 361, 69_281_437),
+        ("population", "estimates/*mid2020*", 2020, 374, 67_081_234),
+        ("population", "census2021/*ts009*", 2021, 331, 59_597_529),
+        ("dwellings", "housing/subnational*", 2021, 308, 24_871_916),
+        ("households", "smallarea/census2011/QS405*", 2011, 7201, 23_366_044),
         ("households", "demography/households/2018*", 2043, 326, 26_953_266),
         ("dwellings", "demography/dwellings/LT_125*", 2001, 354, 21_206_812),
         ("dwellings", "demography/dwellings/net*", 2024, 296, 221_071),
@@ -115,6 +120,19 @@ def test_national_totals(read, kind, pattern, year, places, total):
     table = table[(table["year"] == year) & (table[kind] != 0)]
     assert table.iloc[:, 0].nunique() == places
     assert table[kind].sum() == pytest.approx(total, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("name", "total"),
+    [("ODMG", 58_990_370 - 52_496_511 - 545_090), ("ODWP", 15_094_828), ("WU01", 21_625_060)],
+)
+def test_census_flows_are_those_between_places(read, name, total):
+    assert read("flows", f"flows/{name}*")["flow"].sum() == total
+
+
+def test_a_census_table_by_four_topics_is_added_up(read):
+    table = read("households", "smallarea/towerhamlets2011/tenurePpbComp.csv", year=2011)
+    assert (len(table), table["households"].sum()) == (32, 101_257)
 
 
 def test_projected_components_in_thousands(read):
