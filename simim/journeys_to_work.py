@@ -1,5 +1,7 @@
 """Commuting: a census's flows, fitted to other workers, jobs and travel times."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -48,24 +50,57 @@ def commuting(
     b   3.0  97.0
     """
     seed = as_matrix(census, "flow").reindex(index=workers.index, columns=jobs.index).fillna(0.0)
-    flows, sent, filled = (part.to_numpy(float) for part in (seed, workers, jobs))
-    for name, values in (("census's flows", flows), ("workers", sent), ("jobs", filled)):
-        if not ((values >= 0) & (values < np.inf)).all() or not values.any():
-            raise InputError(f"The {name} must be numbers of zero or more, and not all zero.")
-    if time_shares is not None:
-        shares = time_shares.reindex_like(seed).fillna(1.0).to_numpy(float)
-        if not ((shares > 0) & (shares < np.inf)).all():
-            raise InputError("Each share of a travel time must be above zero, and finite.")
-        flows = flows * shares**decay
-    flows = flows * np.outer(sent > 0, filled > 0)
-    _refuse_empty(workers.index[(sent > 0) & ~flows.any(axis=1)], "lives")
-    _refuse_empty(jobs.index[(filled > 0) & ~flows.any(axis=0)], "works")
+    flows = _balanced(_quickened(seed, time_shares, decay), workers, jobs)
+    return pd.DataFrame(flows, workers.index, jobs.index)
+
+
+def commuting_by_year(
+    census: pd.DataFrame,
+    workers: pd.DataFrame,
+    jobs: pd.DataFrame,
+    time_shares: Mapping[int, pd.DataFrame],
+    decay: float,
+) -> Array:
+    """(year, home, workplace): `commuting` over the places of a square census.
+
+    `workers` and `jobs` have years in rows. `time_shares` hold from each of some years on.
+    """
+    workers, jobs = workers[census.index], jobs[census.columns]
+    flows, seed = np.empty((len(workers), *census.shape)), _quickened(census, None, decay)
+    for at, year in enumerate(workers.index):
+        if year in time_shares:
+            seed = _quickened(census, time_shares[year], decay)
+        flows[at] = _balanced(seed, workers.iloc[at], jobs.iloc[at])
+    return flows
+
+
+def _quickened(census: pd.DataFrame, time_shares: pd.DataFrame | None, decay: float) -> Array:
+    flows = census.to_numpy(float)
+    _require_counts("census's flows", flows)
+    if time_shares is None:
+        return flows
+    shares = time_shares.reindex_like(census).fillna(1.0).to_numpy(float)
+    if not ((shares > 0) & (shares < np.inf)).all():
+        raise InputError("Each share of a travel time must be above zero, and finite.")
+    return flows * shares**decay
+
+
+def _balanced(seed: Array, workers: pd.Series, jobs: pd.Series) -> Array:
+    sent, filled = workers.to_numpy(float), jobs.to_numpy(float)
+    _require_counts("workers", sent)
+    _require_counts("jobs", filled)
+    _refuse_empty(workers.index, (sent > 0) & (seed @ filled == 0), "lives")
+    _refuse_empty(jobs.index, (filled > 0) & (sent @ seed == 0), "works")
     filled = filled * (sent.sum() / filled.sum())
     try:
-        fitted = balance_both(flows, sent, filled, None)
+        return balance_both(seed, sent, filled, None)
     except InputError:
-        raise InputError(_cannot_balance(flows, sent, filled, workers.index, jobs.index)) from None
-    return pd.DataFrame(fitted, workers.index, jobs.index)
+        raise InputError(_cannot_balance(seed, sent, filled, workers.index, jobs.index)) from None
+
+
+def _require_counts(name: str, values: Array) -> None:
+    if not ((values >= 0) & (values < np.inf)).all() or not values.any():
+        raise InputError(f"The {name} must be numbers of zero or more, and not all zero.")
 
 
 def with_outside(census: pd.DataFrame, areas: pd.Index) -> pd.DataFrame:
@@ -93,11 +128,11 @@ def margins(
     return workers.assign(**sent[beyond]), jobs.assign(**filled[beyond])
 
 
-def _refuse_empty(places: pd.Index, verb: str) -> None:
-    if len(places):
+def _refuse_empty(places: pd.Index, empty: Array, verb: str) -> None:
+    if empty.any():
         raise InputError(
-            f"Nobody in the census {verb} in {listed(places)}, so there is no pattern to follow: "
-            "add their flows, those within the area too."
+            f"Nobody in the census {verb} in {listed(places[empty])}, so there is no pattern to "
+            "follow: add their flows, those within the area too."
         )
 
 

@@ -4,7 +4,8 @@
       prepare   read and check its inputs (`pipeline.inputs`), and lay its plan of homes and jobs
       compute   project the areas; build each year's homes on the land then free; project again
                 if the land moved or dropped any; then share the people among zones and cells
-      describe  add the further tables, and the comparisons with the baseline
+      describe  add the further tables, planned jobs, commuting and access; compare with the
+                baseline, as a whole and part by part (`pipeline.parts`)
 
 `compute` opens no file. `growthgrid.running` writes what `run` returns.
 """
@@ -86,7 +87,7 @@ def run(
                 outcome = compute(jobs[name], clock=clock)
                 with clock("comparisons"), threadpool_limits(1, user_api="blas"):
                     if baseline is None:
-                        baseline = outcome.areas if name == BASELINE else _unasked(jobs[BASELINE])
+                        baseline = outcome if name == BASELINE else _unasked(jobs[BASELINE])
                     results[name] = describe(study_file.scenarios[name], jobs, outcome, baseline)
             for message in own:
                 said_by[message].append(name)
@@ -130,14 +131,16 @@ def _job(inputs: Inputs, baseline: Job | None) -> Job:
     return Job(inputs, plan, baseline if held else None)
 
 
-def compute(job: Job, draw: Draw | None = None, clock: Clock | None = None) -> Outcome:
+def compute(
+    job: Job, draw: Draw | None = None, clock: Clock | None = None, areas_only: bool = False
+) -> Outcome:
     """Run a scenario along the chain, or one draw of it. No file is touched."""
     inputs, clock = job.inputs, clock or Clock()
     # With several threads, BLAS adds in another order and the last digits differ.
     with threadpool_limits(1, user_api="blas"):
-        people, placed = _settle(job, draw, clock)
+        people, placed = _settle(job, draw, clock, areas_only)
         areas = projection.result(people)
-        if not (inputs.zones and inputs.sites and placed):
+        if areas_only or not (inputs.zones and inputs.sites and placed):
             return Outcome(people, areas, None, None, {}, {})
         with clock("zones"):
             shared = reused(sharing.run)(inputs.zones, people, placed)
@@ -177,7 +180,7 @@ def _settle(
 
 
 def describe(
-    scenario: Scenario, jobs: dict[str, Job], outcome: Outcome, baseline: AreaResult
+    scenario: Scenario, jobs: dict[str, Job], outcome: Outcome, baseline: Outcome
 ) -> ScenarioResult:
     """A scenario's outcome with its further tables, and how it differs from the baseline's."""
     job, first = jobs[scenario.name], jobs[BASELINE]
@@ -187,15 +190,15 @@ def describe(
     focus, names = first.inputs.focus, job.inputs.geography.area_names
     further |= indicators.tables(people.population, people.derived, outcome.projection, focus)
     sense.check(people, outcome.projection, further | tables, focus, names)
-    planned = planned_jobs(people, job.plan, (first.inputs.people, first.plan, baseline))
+    planned = planned_jobs(people, job.plan, (first.inputs.people, first.plan, baseline.areas))
     if travel := job.inputs.transport:
         tables |= transport.tables(travel, outcome.projection, planned, job.inputs.focus)
     if job is not first:
         # These runs serve a comparison. What they warn of is not true of the scenario.
         with collect_warnings():
             per_home = projection.people_per_home(people, job.plan, first.inputs.people, first.plan)
-            by_part = parts.table(first, job, baseline, _step, _settled)
-        tables |= compare(outcome.areas, baseline)
+            by_part = parts.table(first, job, (baseline, outcome), _part_way, compute)
+        tables |= compare(outcome.areas, baseline.areas)
         if per_home is not None:
             tables["people_per_home"] = per_home
         if by_part is not None:
@@ -214,15 +217,12 @@ def describe(
     )
 
 
-def _step(study: Study, baseline: Job) -> Job:
+def _part_way(study: Study, baseline: Job) -> Job:
+    """A study that has only some parts of a scenario."""
     return _job(load(study, baseline.inputs.study), baseline)
 
 
-def _settled(job: Job, zones: bool) -> tuple[Projection, homes.Placed | None]:
-    return _settle(job, None, Clock(), areas_only=not zones)
-
-
-def _unasked(baseline: Job) -> AreaResult:
+def _unasked(baseline: Job) -> Outcome:
     """The baseline's areas, for comparison alone, so without its warnings."""
     with collect_warnings():
-        return projection.result(_settle(baseline, None, Clock(), areas_only=True)[0])
+        return compute(baseline, areas_only=True)

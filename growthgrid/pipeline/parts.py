@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -16,11 +17,8 @@ from growthgrid.stages.areas.planned_levels import levels_of
 if TYPE_CHECKING:
     from pydantic import BaseModel
 
-    from cohort.engine.projection import Projection
-    from growthgrid.pipeline.chain import Job
+    from growthgrid.pipeline.chain import Job, Outcome
     from growthgrid.pipeline.inputs import Inputs
-    from growthgrid.stages.results import AreaResult
-    from growthgrid.stages.zones.homes import Placed
     from growthgrid.study.schema import Study
 
 REMAINDER, WHOLE = "remainder", "whole"
@@ -42,52 +40,81 @@ PARTS = {
 def table(
     first: Job,
     last: Job,
-    baseline: AreaResult,
+    ends: tuple[Outcome, Outcome],
     prepare: Callable[[Study, Job], Job],
-    settle: Callable[[Job, bool], tuple[Projection, Placed | None]],
+    compute: Callable[..., Outcome],
 ) -> pd.DataFrame | None:
     """A row for each part in which a scenario differs from the baseline, and then the whole.
 
-    A part that cannot be run without the later ones is counted with them, in the remainder.
+    `ends` are the outcomes of the two. Parts share a row if they are not to be split, or if one
+    cannot be run without the next. The land is built only before and after a part that changes it.
     """
-    focus = first.inputs.focus
-
-    @cache
-    def by_area(job: Job) -> pd.DataFrame:
-        people = settle(job, False)[0]
-        found = {"people": people.totals().iloc[-1]}
-        if "dwellings" in people.measures:
-            found["dwellings"] = levels_of(people, "homes").iloc[-1]
-        jobs = planned_jobs(
-            job.inputs.people, job.plan, (first.inputs.people, first.plan, baseline)
-        )
-        return pd.DataFrame(found if jobs is None else found | {"planned_jobs": jobs.iloc[-1]})
-
-    def effect(before: Job, after: Job, on_land: bool) -> dict[str, float]:
-        change = (by_area(after) - by_area(before)).dropna(axis="columns", how="all")
-        row = change.reindex(focus).sum().to_dict() | {"people_moved": max(_sums(change["people"]))}
-        return row | (_on_land(settle(before, True)[1], settle(after, True)[1]) if on_land else {})
-
-    rows, job = {}, first
-    for part, study in _steps(first.inputs, last.inputs).items():
-        try:
-            after = last if study is last.inputs.study else prepare(study, first)
-            rows[part] = effect(job, after, after.inputs.land is not job.inputs.land)
-        except InputError:
-            rows[REMAINDER] = effect(job, last, False)
-            break
-        job = after
-    if not rows:
+    studies = _steps(first.inputs, last.inputs)
+    if not studies:
         return None
-    rows[WHOLE] = effect(first, last, True)
-    if len(rows) == 2:
-        rows = dict.fromkeys(rows, rows[WHOLE])
+    focus, origin = first.inputs.focus, (first.inputs.people, first.plan, ends[0].areas)
+    jobs, outcomes, waiting = {"": first}, {first: ends[0], last: ends[1]}, []
+    for part, study in studies.items():
+        waiting.append(part)
+        if study is last.inputs.study:
+            jobs["+".join(waiting)] = last
+        elif last.inputs.study.split_by_parts:
+            with suppress(InputError):
+                job = prepare(study, first)
+                outcomes[job] = compute(job, areas_only=True)
+                jobs["+".join(waiting)], waiting = job, []
+    pairs = dict(zip(list(jobs)[1:], pairwise(jobs.values()), strict=True))
+    if len(pairs) > 1:
+        for pair in pairs.values():
+            if pair[0].inputs.land is not pair[1].inputs.land:
+                outcomes |= {job: compute(job) for job in pair if not outcomes[job].land}
+        pairs[WHOLE] = first, last
+    by_area = {
+        job: _by_area(outcomes[job], planned_jobs(job.inputs.people, job.plan, origin), focus)
+        for job in jobs.values()
+    }
+    rows = {}
+    for part, (before, after) in pairs.items():
+        change = (by_area[after] - by_area[before]).dropna(axis="columns", how="all")
+        rows[part] = change.sum().to_dict() | {"people_moved": _moved(change["people"])}
+        rows[part] |= _on_land(outcomes[before], outcomes[after], focus)
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("part").reset_index()
+
+
+def _by_area(outcome: Outcome, jobs: pd.DataFrame | None, focus: list[str]) -> pd.DataFrame:
+    """The focus areas at the horizon."""
+    found = {"people": outcome.projection.totals().iloc[-1]}
+    if "dwellings" in outcome.projection.measures:
+        found["dwellings"] = levels_of(outcome.projection, "homes").iloc[-1]
+    if jobs is not None:
+        found["planned_jobs"] = jobs.iloc[-1]
+    return pd.DataFrame(found).reindex(focus)
+
+
+def _on_land(before: Outcome, after: Outcome, focus: list[str]) -> dict[str, float]:
+    """The change in the focus areas' zones, if both were built on the land."""
+    by_zone = []
+    for outcome in (before, after):
+        if not (outcome.zones and outcome.land):
+            return {}
+        zones, land = outcome.zones.table, outcome.land
+        zones = zones[(zones["year"] == zones["year"].max()) & zones["area"].isin(focus)]
+        table = zones[["zone", "dwellings"]].merge(land.overflow, on="zone").set_index("zone")
+        table["hectares"] = table["cells_built"] * land.grid.cell_hectares
+        by_zone.append(table[["dwellings", "hectares", "unplaced"]])
+    change = by_zone[1].sub(by_zone[0], fill_value=0.0)
+    return {"homes_moved": _moved(change.pop("dwellings")), **change.sum()}
+
+
+def _moved(change: pd.Series) -> float:
+    """What some places gained and others lost."""
+    return min(change.clip(lower=0).sum(), abs(change.clip(upper=0).sum()))
 
 
 def _steps(baseline: Inputs, scenario: Inputs) -> dict[str, Study]:
     """The study after each part in which the two differ. The last is the scenario's own."""
-    study, whole = baseline.study, scenario.study
+    whole = scenario.study
+    study = baseline.study.model_copy(update={"split_by_parts": whole.split_by_parts})
     own = whole.changes[len(study.changes) :]
     changed = set(scenario.people.changes.rows["factor"].iloc[len(baseline.people.changes.rows) :])
     found, taken = {}, set()
@@ -110,24 +137,6 @@ def _steps(baseline: Inputs, scenario: Inputs) -> dict[str, Study]:
     if _differ(study, whole):
         return found | {REMAINDER: whole}
     return found | dict.fromkeys(list(found)[-1:], whole)
-
-
-def _on_land(before: Placed | None, after: Placed | None) -> dict[str, float]:
-    if not (before and after and before.ledger and after.ledger):
-        return {}
-    if before.homes.dwellings.shape != after.homes.dwellings.shape:
-        return {}
-    old, new = (
-        ledger.built_cells[-1].sum() * ledger.landscape.zones.grid.cell_hectares
-        for ledger in (before.ledger, after.ledger)
-    )
-    moved = min(_sums(after.homes.dwellings[-1] - before.homes.dwellings[-1]))
-    return {"homes_moved": moved, "hectares": new - old}
-
-
-def _sums(change: Any) -> tuple[float, float]:
-    """The sum of the gains, and that of the losses."""
-    return change[change > 0].sum(), abs(change[change < 0].sum())
 
 
 def _with(model: Any, source: BaseModel, keys: list[str]) -> Any:

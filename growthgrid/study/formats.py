@@ -4,6 +4,7 @@ from typing import Any
 
 #: The defaults of format 1 that have since changed, by dotted key. `*` stands for any name.
 FORMAT_1: dict[str, Any] = {
+    "split_by_parts": False,
     "population.fertility_return": 0.0,
     "uncertainty.zone_homes": 0.0,
     "uncertainty.zone_people": 0.0,

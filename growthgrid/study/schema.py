@@ -53,6 +53,12 @@ class Study(Settings):
     seed: int = setting(
         0, "Seed for all random choices.", reason="Any number; it makes runs repeatable.", ge=0
     )
+    split_by_parts: bool = setting(
+        True,
+        "Find what a scenario's homes, jobs and GVA, transport and land policy each did.",
+        reason="Each part after the first costs one more projection. Turn it off, for the study "
+        "or for a scenario, to save that time.",
+    )
     invented: bool = setting(False, "Mark every result as coming from invented data.")
     notes: list[str] = setting(list, "Limits and assumptions, printed in the report.")
     credits: list[str] = setting(list, "Sources and licences of the data, printed in the report.")

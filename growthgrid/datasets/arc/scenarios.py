@@ -30,6 +30,7 @@ description = "Homes are built as in 2007-2017. The green belt is closed; no new
 [scenarios.unplanned]
 title = "Unplanned"
 description = "19,000 homes a year in the Arc, drawn to the expressway and the new railway."
+split_by_parts = false # quicker; take this out to see what each part of the scenario does
 changes = [{{ file = "inputs/changes_unplanned.csv" }}] # yearly additions to the baseline
 {commented_routes}
 land.constraints.green_belt.penalty = 0.5
@@ -39,6 +40,7 @@ land.attractors.new_stations = {{ file = "inputs/new_stations.gpkg", half_distan
 [scenarios.new-settlements]
 title = "New settlements"
 description = "30,000 homes a year in the Arc, two thirds in five new towns, with road and rail."
+split_by_parts = false
 changes = [{{ file = "inputs/changes_new_settlements.csv" }}]
 {routes}
 land.constraints.green_belt.penalty = 0.5

@@ -13,21 +13,24 @@ from growthgrid.study.schema import BASELINE
 
 MOST_PAIRS = 8
 PARTS = {
-    "homes": "Homes",
-    "jobs_and_gva": "Jobs and GVA",
-    "transport": "Transport",
-    "land_policy": "Land policy",
-    "remainder": "All other settings",
-    "whole": "The whole scenario",
+    "homes": "homes",
+    "jobs_and_gva": "jobs and GVA",
+    "transport": "transport",
+    "land_policy": "land policy",
+    "remainder": "other settings",
+    "whole": "the whole scenario",
 }
 EFFECTS = {
     "people": "People",
     "dwellings": "Homes",
     "planned_jobs": "Planned jobs",
+    "hectares": "Hectares built",
+    "unplaced": "People unplaced",
     "people_moved": "People moved",
     "homes_moved": "Homes moved",
-    "hectares": "Hectares",
 }
+UNSPLIT = "To see these parts one by one, give the scenario split_by_parts = true."
+TOGETHER = "Parts share a row where one cannot be run without the next."
 MEASURES = {
     "within": "Work in the area where they live",
     "between": "Commute between these areas",
@@ -57,12 +60,20 @@ def _parts(results: Results) -> list[Table]:
         if (parts := scenario.tables.get("parts")) is not None:
             shown = [name for name in EFFECTS if name in parts]
             rows = [
-                (PARTS[row["part"]], *(number(row[n], sign="moved" not in n) for n in shown))
-                for _, row in parts.iloc[: 1 if len(parts) == 2 else None].iterrows()
+                (_named(row["part"]), *(number(row[n], sign="moved" not in n) for n in shown))
+                for _, row in parts.iterrows()
             ]
             headings = ["Part", *map(EFFECTS.get, shown)]
-            tables.append(Table(scenario.title, headings, [False] + [True] * len(shown), rows))
+            numeric, note = [False] + [True] * len(shown), ""
+            if parts["part"].str.contains("+", regex=False).any():
+                note = TOGETHER if scenario.study.split_by_parts else UNSPLIT
+            tables.append(Table(scenario.title, headings, numeric, rows, note))
     return tables
+
+
+def _named(parts: str) -> str:
+    words = "; ".join(PARTS[part] for part in parts.split("+"))
+    return words[0].upper() + words[1:]
 
 
 def _balance(results: Results) -> list[Table]:

@@ -10,7 +10,7 @@ import pandas as pd
 from geodata.errors import located
 from growthgrid.stages.transport.inputs import TransportInputs, in_reach
 from simim.costs import with_diagonal
-from simim.journeys_to_work import commuting, margins
+from simim.journeys_to_work import commuting_by_year, margins
 
 if TYPE_CHECKING:
     from cohort.engine.projection import Projection
@@ -53,34 +53,31 @@ def _commuting(
 ) -> dict[str, pd.DataFrame]:
     """Flows are listed where either end is a focus area."""
     sent, filled = margins(census, workers, jobs)
-    places, areas = census.index, jobs.columns
+    places, areas, years = census.index, jobs.columns, jobs.index
+    flows = commuting_by_year(
+        census, sent, filled, inputs.time_shares, inputs.settings.commuting_decay
+    )
     kilometres = _kilometres(inputs.places).reindex(places, columns=places, fill_value=0.0)
-    near = places.isin(focus)
-    listed = np.nonzero((near[:, None] | near) & (census.to_numpy() > 0))
-    flows, balances, shares = [], {}, None
-    for year in jobs.index:
-        shares = inputs.time_shares.get(year, shares)
-        decay = inputs.settings.commuting_decay
-        matrix = commuting(census, sent.loc[year], filled.loc[year], shares, decay=decay)
-        staying = np.diag(matrix)
-        flows.append(matrix.to_numpy()[listed])
-        columns = {
-            "workers": workers.loc[year],
-            "planned_jobs": jobs.loc[year],
-            "workplace_workers": matrix.sum(),
-            "commuters_in": matrix.sum() - staying,
-            "commuters_out": matrix.sum(axis="columns") - staying,
-            "kilometres": (matrix * kilometres).sum(axis="columns"),
-        }
-        balances[year] = pd.DataFrame(columns).loc[areas]
-    pairs = {
-        "origin": places[listed[0]].repeat(len(jobs)),
-        "destination": places[listed[1]].repeat(len(jobs)),
-        "year": np.tile(jobs.index, len(listed[0])),
-        "workers": np.transpose(flows).ravel(),
+    staying = flows.diagonal(axis1=1, axis2=2)
+    by_place = {
+        "workplace_workers": flows.sum(axis=1),
+        "commuters_in": flows.sum(axis=1) - staying,
+        "commuters_out": flows.sum(axis=2) - staying,
+        "kilometres": np.einsum("yod,od->yo", flows, kilometres.to_numpy()),
     }
-    balance = pd.concat(balances, names=["year", "area"]).swaplevel().sort_index().reset_index()
-    return {"commuting": pd.DataFrame(pairs), "job_balance": balance}
+    columns = {"workers": workers.to_numpy(), "planned_jobs": jobs.to_numpy()}
+    columns |= {name: values[:, places.get_indexer(areas)] for name, values in by_place.items()}
+    rows = pd.MultiIndex.from_product([areas, years], names=["area", "year"])
+    balance = pd.DataFrame({name: values.T.ravel() for name, values in columns.items()}, rows)
+    near = places.isin(focus)
+    origins, destinations = np.nonzero((near[:, None] | near) & (census.to_numpy() > 0))
+    pairs = {
+        "origin": places[origins].repeat(len(years)),
+        "destination": places[destinations].repeat(len(years)),
+        "year": np.tile(years, len(origins)),
+        "workers": flows[:, origins, destinations].T.ravel(),
+    }
+    return {"commuting": pd.DataFrame(pairs), "job_balance": balance.sort_index().reset_index()}
 
 
 def _kilometres(places: Places) -> pd.DataFrame:
