@@ -40,7 +40,9 @@ class Store:
     def forget_unused(self) -> None:
         """Drop all that was not asked for since the last call."""
         self._kept = {key: kept for key, kept in self._kept.items() if key in self._used}
-        self._key_of = {id(kept[0]): key for key, kept in self._kept.items()}
+        self._key_of = {}
+        for key, kept in self._kept.items():
+            self._know(kept[0], key)
         self._used = set()
 
     def call(self, function: Callable[..., R], args: tuple, kwargs: dict[str, Any]) -> R:
@@ -55,12 +57,18 @@ class Store:
                 self._kept[key] = value, said, self._used
             finally:
                 self._used = outer | self._used
-            self._key_of.setdefault(id(value), key)
+            self._know(value, key)
         value, said, parts = self._kept[key]
         self._used |= {key, *parts}
         for message in said:
             warn(message)
         return value
+
+    def _know(self, result: Any, key: str) -> None:
+        """Let a result, and each part of a tuple, be told by its key without being read."""
+        self._key_of.setdefault(id(result), key)
+        for at, part in enumerate(result if isinstance(result, tuple) else ()):
+            self._key_of.setdefault(id(part), f"{key}[{at}]")
 
     def _describe(self, value: Any) -> Any:
         if value is None or isinstance(value, str | int | float | range):

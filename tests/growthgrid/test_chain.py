@@ -102,6 +102,18 @@ def test_people_per_home_by_attraction_and_filled(tried):
     assert 0 < table.loc["attraction", "people_per_home"] < table.loc["filled", "people_per_home"]
 
 
+def test_homes_attract_alike_from_a_larger_trajectory_and_from_a_change(tried):
+    def attracted(trajectory, change):
+        _, scenario = tried(
+            f'balancing.homes = [{{ areas = ["A1"], add = {trajectory} }}]\n'
+            f'changes = [{{ factor = "homes", areas = ["A1"], add = {change} }}]'
+        )
+        table = scenario.tables["people_per_home"].set_index("response")
+        return table.loc["attraction", "extra_people"]
+
+    assert attracted(1500, 0) == pytest.approx(attracted(1000, 500)) != pytest.approx(0)
+
+
 def test_the_total_can_be_held_to_the_baselines(tried):
     settings = {"balancing.homes": [], "migration.hold_total": True}
     people = extra(*tried(HOMES, settings), "population")

@@ -61,6 +61,20 @@ class Plan:
         extra = self.extra | {"homes": self.extra["homes"] - self.on_sites}
         return replace(self, extra=extra, on_sites=0.0)
 
+    def as_change_from(self, other: Plan) -> Plan:
+        """The same plan, with what its trajectories build beyond another's counted as a change.
+
+        Only changes attract movers.
+        """
+        homes = self.reference["homes"]
+        planned = homes.columns.isin(self.targets["homes"].columns)
+        beyond = (homes - other.reference["homes"].reindex_like(homes)).fillna(0) * planned
+        return replace(
+            self,
+            reference=self.reference | {"homes": homes - beyond},
+            extra=self.extra | {"homes": self.extra["homes"] + beyond},
+        )
+
     def changed_areas(self, factor: str) -> list[str]:
         """The areas whose level the scenario changes."""
         return [area for area, added in self.extra.get(factor, {}).items() if added.any()]

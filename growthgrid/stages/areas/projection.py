@@ -227,7 +227,8 @@ def people_per_home(
     rows = []
     for kind, rule in rules.items():
         with located(f"People per extra home ({kind})"):
-            people = _final(inputs, plan, rule) - _final(baseline, baseline_plan, rule)
+            own = plan.as_change_from(baseline_plan) if kind == "attraction" else plan
+            people = _final(inputs, own, rule) - _final(baseline, baseline_plan, rule)
         gained = people[areas].sum()
         rows.append((kind, homes, gained, gained / homes))
     return pd.DataFrame(
