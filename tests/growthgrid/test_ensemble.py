@@ -80,8 +80,9 @@ def test_shared_draws_make_differences_sharp(alone):
 
 
 def test_with_no_spread_every_draw_is_the_plain_run(demo_study, tmp_path, unwritten):
-    keys = ("fertility", "mortality", "international", "migration", "delivery", "gravity")
-    study = growthgrid.read_study(demo_study).with_settings({f"uncertainty.{k}": 0 for k in keys})
+    study = growthgrid.read_study(demo_study)
+    keys = [key for key, value in study.study().uncertainty if isinstance(value, float)]
+    study = study.with_settings({f"uncertainty.{key}": 0 for key in keys})
     scenario = ensemble(study, tmp_path / "results", draws=2).scenarios["new-town"]
     people = scenario.ensemble.tables["areas_quantiles"].query("measure == 'population'")
     np.testing.assert_allclose(people.p10, scenario.areas.table["population"])
