@@ -14,5 +14,9 @@ def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> NDArray[
     [0.5, 0.0]
     """
     top, bottom = np.asarray(top), np.asarray(bottom)
-    out = np.full(np.broadcast_shapes(top.shape, bottom.shape), otherwise, dtype=float)
-    return np.divide(top, bottom, out=out, where=bottom > _LEAST_DIVISOR)
+    # A division under a mask takes several times as long as one that is mended afterwards.
+    with np.errstate(all="ignore"):
+        out = np.asarray(top / bottom, dtype=float)
+    if not (usable := bottom > _LEAST_DIVISOR).all():
+        np.copyto(out, otherwise, where=~usable)
+    return out

@@ -29,7 +29,7 @@ class Needs:
     areas: Array
     #: What all moves together must add to each of them.
     net: Array
-    #: What a mover from o to d adds at d, and takes from o.
+    #: What a mover adds on arrival, (origin, targeted area), and takes on leaving, the other way.
     gain: Array
     loss: Array
     population: Array
@@ -37,7 +37,7 @@ class Needs:
 
 def net_effect(flows: Array, gain: Array, loss: Array, areas: Array) -> Array:
     """The dwellings or jobs that some moves add to the areas at these positions."""
-    return (np.einsum("od,od->d", flows, gain) - np.einsum("od,od->o", flows, loss))[areas]
+    return np.einsum("od,od->d", flows[:, areas], gain) - np.einsum("od,od->o", flows[areas], loss)
 
 
 def closed_groups(flows: Array, needs: Needs) -> Array:
@@ -100,8 +100,8 @@ class _System:
 
     def __init__(self, flows: Array, needs: Needs, inflow_share: float) -> None:
         self.at, self.net, self.count = needs.areas, needs.net, len(flows)
-        self.gained = (flows[:, self.at] * needs.gain[:, self.at]).T
-        self.lost = flows[self.at] * needs.loss[self.at]
+        self.gained = (flows[:, self.at] * needs.gain).T
+        self.lost = flows[self.at] * needs.loss
         self.inflow, self.outflow = flows.sum(axis=0)[self.at], flows.sum(axis=1)[self.at]
         self.share = np.select([self.outflow == 0, self.inflow == 0], [1.0, 0.0], inflow_share)
         self.closed = closed_groups(flows, needs)
@@ -114,13 +114,13 @@ class _System:
         into = self.inflow + self.share * extra
         out = self.outflow - (1 - self.share) * extra
         arrivals, departures = np.ones(self.count), np.ones(self.count)
-        arrivals[self.at] = ratio(into.clip(min=0) - out.clip(max=0), self.inflow)
-        departures[self.at] = ratio(out.clip(min=0) - into.clip(max=0), self.outflow)
-        return arrivals, departures, np.select([out < 0, into < 0], [1.0, 0.0], self.share)
+        arrivals[self.at] = ratio(np.maximum(into, 0) - np.minimum(out, 0), self.inflow)
+        departures[self.at] = ratio(np.maximum(out, 0) - np.minimum(into, 0), self.outflow)
+        return arrivals, departures, np.where(out < 0, 1.0, self.share * (into >= 0))
 
     def residual(self, unknowns: Array) -> Array:
         arrivals, departures, _ = self.scales(unknowns)
-        extra, shortfall = np.split(unknowns, [len(self.at)])
+        extra, shortfall = unknowns[: len(self.at)], unknowns[len(self.at) :]
         effect = arrivals[self.at] * (self.gained @ departures)
         effect -= departures[self.at] * (self.lost @ arrivals)
         # In a closed set one area's extra migrants are the others' losses.

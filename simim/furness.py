@@ -27,7 +27,7 @@ def balance_both(seed: Array, outflow: Array, inflow: Array, needs: Needs | None
         if needs.net[~reachable].any():
             warn(OUT_OF_REACH)
         at, net = needs.areas[reachable], needs.net[reachable]
-        gained, lost = seed[:, at] * needs.gain[:, at], seed[at] * needs.loss[at]
+        gained, lost = seed[:, at] * needs.gain[:, reachable], seed[at] * needs.loss[reachable]
         closed = len(at) == np.count_nonzero(open_to)
 
     def sweep(columns: Array) -> Array:

@@ -104,7 +104,10 @@ class Response:
         return flows * ratio(before.sum(axis, keepdims=True), flows.sum(axis, keepdims=True))
 
     def _filled(self, flows: Array, moves: Moves, at: Array) -> Array:
-        gain, loss = moves.gain, moves.loss
+        if hasattr(moves, "effects"):
+            gain, loss = moves.effects(at)
+        else:
+            gain, loss = moves.gain[:, at], moves.loss[at]
         reached = before = net_effect(moves.flows, gain, loss, at)
         if flows is not moves.flows:
             reached = net_effect(flows, gain, loss, at)

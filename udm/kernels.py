@@ -119,11 +119,10 @@ def count_nearby(nearby: Array, cells: Array, reach: Array) -> None:
 
 
 @compiled
-def _score(cell: Integer, suitability: Array, nearby: Array, boost: np.float32) -> Integer:
-    """An integer that sorts as the cell's suitability does, with its feedback."""
-    score = suitability[cell]
+def _score(score: np.float32, nearby: Integer, boost: np.float32) -> Integer:
+    """An integer that sorts as a cell's suitability does, with the feedback of those nearby."""
     if boost > 0:
-        score = (score + _TRACE) * (np.float32(1) + boost * np.float32(nearby[cell]))
+        score = (score + _TRACE) * (np.float32(1) + boost * np.float32(nearby))
     return np.int64(np.float32(score).view(np.int32)) << 32
 
 
@@ -175,14 +174,17 @@ def _best(cells: Array, most: int, free: Array, appeal: tuple, salt: int) -> Arr
     """The keys of the `most` best free cells, best first: no other cell can become a seed."""
     suitability, nearby, boost = appeal
     heap = np.zeros(most + 1, np.int64)
-    size = np.int64(0)
-    for cell in cells:
-        if free[cell]:
-            score = _score(np.int64(cell), suitability, nearby, boost)
-            if size < most or score | _LOW > heap[0]:
-                size = _push(heap, size, score | _shuffled(np.int64(cell), salt))
-                if size > most:
-                    size = _pop(heap, size)
+    size, floor = np.int64(0), np.iinfo(np.int64).min
+    for at in range(cells.size):
+        # Every cell is visited every year. An unsigned index is not checked for a minus sign.
+        cell = np.uint32(cells[at])
+        score = _score(suitability[cell], nearby[cell] if boost > 0 else 0, boost)
+        if score | _LOW > floor and free[cell]:
+            size = _push(heap, size, score | _shuffled(np.int64(cell), salt))
+            if size > most:
+                size = _pop(heap, size)
+            if size == most:
+                floor = heap[0]
     found = size
     while size:
         size = _pop(heap, size)
@@ -228,5 +230,5 @@ def grow(
                 for side in range(4):
                     other = _beside(cell, side, zone, columns)
                     if other >= 0 and free[other]:
-                        score = _score(other, suitability, nearby, boost)
+                        score = _score(suitability[other], nearby[other] if boost > 0 else 0, boost)
                         size = _push(edge, size, -(score | _shuffled(other, salt)))

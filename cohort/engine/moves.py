@@ -43,6 +43,17 @@ class Moves:
         movers = replace(self._movers, send=self._movers.send * self._rates)
         return ratio(movers.flows(), self.flows)
 
+    def effects(self, places: Array) -> tuple[Array, Array]:
+        """The columns of `gain` and the rows of `loss` at these positions, without the rest."""
+        count = len(self.areas)
+        send, pull, rates = (
+            part.reshape(count, -1) for part in (self._movers.send, self._movers.pull, self._rates)
+        )
+        ties = self._movers.links.dense(count)
+        gained = send @ (pull[places] * rates[places]).T * ties[:, places]
+        lost = (send[places] * rates[places]) @ pull.T * ties[places]
+        return ratio(gained, self.flows[:, places]), ratio(lost, self.flows[places])
+
 
 Redistribute = Callable[[Moves], Array]
 

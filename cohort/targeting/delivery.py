@@ -18,6 +18,9 @@ def slippage(
     levels: pd.DataFrame, targets: pd.DataFrame, paused: pd.DataFrame, ahead: pd.Series
 ) -> pd.DataFrame:
     """How far each area's homes run ahead of `levels`, year by year, while it has targets."""
-    running = targets.reindex(columns=levels.columns).astype(float).bfill().notna()
-    running &= ~paused.reindex(columns=levels.columns, fill_value=False)
-    return levels.diff().where(running).fillna(0.0).cumsum().clip(lower=0) * ahead
+    aims = targets.reindex(columns=levels.columns).to_numpy(float)
+    running = np.logical_or.accumulate(~np.isnan(aims[::-1]))[::-1]
+    running &= ~paused.reindex(columns=levels.columns, fill_value=False).to_numpy(bool)
+    stock = levels.to_numpy(float)
+    built = np.nan_to_num(np.diff(stock, axis=0, prepend=stock[:1]) * running).cumsum(axis=0)
+    return pd.DataFrame(built.clip(min=0), levels.index, levels.columns) * ahead

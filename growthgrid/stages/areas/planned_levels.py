@@ -77,7 +77,8 @@ class Plan:
 
     def changed_areas(self, factor: str) -> list[str]:
         """The areas whose level the scenario changes."""
-        return [area for area, added in self.extra.get(factor, {}).items() if added.any()]
+        added = self.extra.get(factor, pd.DataFrame())
+        return list(added.columns[np.nan_to_num(added.to_numpy(float)).any(axis=0)])
 
 
 def planned(
@@ -165,22 +166,27 @@ def changed_targets(
     members = {name: list(plan.groups.get(name, [name])) for name in targets}
     covered = {area for areas in members.values() for area in areas}
     members |= {area: [area] for area in moved if area not in covered}
+    names = [name for name, areas in members.items() if not set(areas).isdisjoint(moved)]
     targets = targets.reindex(columns=list(members)).astype(float)
     paused = paused.reindex(columns=list(members), fill_value=False)
-    for name, areas in members.items():
-        if set(areas).isdisjoint(moved):
-            continue
-        aim, extra = targets[name].copy(), plan.extra[factor][areas]
-        aim.iloc[0] = plan.reference[factor][areas].iloc[0].sum()
-        ended = aim.bfill().isna()
-        if between == "interpolate":
-            aim = aim.interpolate(limit_area="inside")
-        if aim.isna().any():
-            before = levels_of(unchanged(), factor)[areas].sum(axis="columns")
-            aim = aim.fillna(before + (aim - before).ffill() * paused[name].any())
-        targets[name] = aim + extra.sum(axis="columns")
-        waiting = ~(extra.abs() > _ROUNDING).any(axis="columns").cummax()
-        paused[name] = (paused[name] | ended) & waiting & plan.levelled.isdisjoint(areas)
+
+    def summed(levels: pd.DataFrame) -> pd.DataFrame:
+        values, at = levels.to_numpy(float), levels.columns.get_loc
+        sums = [values[:, [at(area) for area in members[name]]].sum(axis=1) for name in names]
+        return pd.DataFrame(np.transpose(sums), levels.index, names)
+
+    aims, extra = targets[names].copy(), plan.extra[factor]
+    aims.iloc[0] = summed(plan.reference[factor]).iloc[0]
+    ended = aims.bfill().isna()
+    if between == "interpolate":
+        aims = aims.interpolate(limit_area="inside")
+    if aims.isna().any(axis=None):
+        before = summed(levels_of(unchanged(), factor))
+        aims = aims.fillna(before + (aims - before).ffill() * paused[names].any())
+    waiting = summed(extra.abs() > _ROUNDING).cumsum() == 0
+    waiting &= np.array([plan.levelled.isdisjoint(members[name]) for name in names])
+    targets.loc[:, names] = aims + summed(extra)
+    paused.loc[:, names] = (paused[names] | ended) & waiting
     return targets, paused
 
 
