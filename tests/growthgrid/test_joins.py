@@ -92,11 +92,18 @@ def test_more_homes_attract_people_and_the_comparison_says_so():
 
 
 @pytest.mark.parametrize("keys", [{}, FULL])
-@pytest.mark.parametrize("source", ["fertility", "gravity", "delivery"])
+@pytest.mark.parametrize("source", ["fertility", "gravity", "delivery", "headship"])
 def test_each_spread_reaches_the_areas(source, keys):
     still, drawn = (run(HOMES, keys, **{source: size})[1] for size in (0, 0.5))
-    column = {"fertility": "births", "gravity": "internal_in", "delivery": "dwellings"}[source]
+    column = {"fertility": "births", "delivery": "dwellings"}.get(source, "internal_in")
     assert gained((still, drawn), column).loc[2021].abs().max() > (source == "fertility") + 1e-6
+
+
+@pytest.mark.parametrize("source", ["zone_homes", "zone_people"])
+def test_each_spread_of_zones_reaches_them_and_leaves_the_areas(source):
+    outcomes = [run(**{source: size})[0] for size in (0, 0.2)]
+    assert gained(outcomes, level="zones").loc[2025].abs().max() > 1
+    assert not gained(outcomes).any(axis=None)
 
 
 @pytest.mark.parametrize("demand", ["dwellings", "people"])
@@ -174,3 +181,10 @@ def test_unmet_homes_go_where_the_full_areas_movers_go():
     ties = migration_ties(model, model.areas, [])
     assert ties.sum(axis=1) == pytest.approx(first["internal_out"].to_numpy(), rel=0.01)
     assert ties.sum(axis=0) == pytest.approx(first["internal_in"].to_numpy(), rel=0.01)
+
+
+def test_a_total_is_still_held_when_the_land_drops_homes():
+    keys = {"migration.hold_total": True, "balancing.lead": "none"}
+    outcomes = run('land.density = 0.05\nland.unmet_homes = "drop"', keys)
+    assert outcomes[1].land_tables["land_supply"]["dropped"].sum() > 10
+    np.testing.assert_allclose(gained(outcomes).sum(axis="columns"), 0, atol=1)
