@@ -51,6 +51,25 @@ def write_table(frame: pd.DataFrame, path: PathLike) -> None:
             draft.write_bytes(gzip.compress(data, 5, mtime=0) if kind == ".csv.gz" else data)
 
 
+def read_written(path: Path, text: Iterable[str]) -> pd.DataFrame:
+    """A CSV file of `write_table`, with its figures to the last digit and nothing guessed.
+
+    The columns named in `text` stay text even if they look like numbers.
+    """
+    types = dict.fromkeys(text, pa.string())
+    options = csv.ConvertOptions(column_types=types, null_values=[""], strings_can_be_null=True)
+    with path.open("rb") as file:
+        table = csv.read_csv(file, None, csv.ParseOptions(newlines_in_values=True), options)
+    columns = [
+        pc.replace_substring_regex(one, f"^'({FORMULA})", r"\1")
+        if pa.types.is_string(one.type)
+        else one.cast(pa.float64() if pa.types.is_null(one.type) else one.type)
+        for one in table.columns
+    ]
+    names = [re.sub(f"^'({FORMULA})", r"\1", name) for name in table.column_names]
+    return pa.table(columns, names=names).to_pandas()
+
+
 def table_format(path: PathLike) -> str:
     """The extension by which a table would be written; any other is refused."""
     kinds = ".csv", ".csv.gz", ".tsv", ".parquet", ".xlsx"

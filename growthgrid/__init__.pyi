@@ -1,7 +1,8 @@
 from .ensemble.sweep import sweep
+from .opening.folder import open_results
 from .outputs.tables.headlines import headlines
 from .pipeline.inputs import check
-from .running import run
+from .running import run, save_results
 from .stages.results import (
     AreaResult,
     EnsembleResult,
@@ -25,7 +26,9 @@ __all__ = [
     "__version__",
     "check",
     "headlines",
+    "open_results",
     "read_study",
     "run",
+    "save_results",
     "sweep",
 ]

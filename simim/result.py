@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from geodata.display import Summarised, Summary
 from simim.pairs import Array
 from simim.plotting import observed_against_fitted
 from simim.scores import common_part, observed_pairs, poisson_sums
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class Fit(Summarised):
     """What `fit` returns, whichever engine it used."""
 
     settings: GravitySettings
@@ -121,9 +122,18 @@ class Fit:
             **{name: getattr(self, name) for name in scores},
         }
 
+    @property
+    def _title(self) -> str:
+        kind = self.model if self.model == "unconstrained" else f"{self.model}-constrained"
+        return f"{kind.capitalize()} gravity model with {self.decay} decay"
+
+    def _summary(self) -> Summary:
+        facts = {"pairs": f"{self.pairs:,}", "common part of flows": f"{self.common_part:.3f}"}
+        terms = {"coefficient": self.coefficients, "standard_error": self.standard_errors}
+        return Summary(self._title, facts, pd.DataFrame(terms))
+
     def summary(self) -> str:
         """The estimates and scores, as text."""
-        kind = self.model if self.model == "unconstrained" else f"{self.model}-constrained"
         origins, destinations = self.observed.shape
         notes = dict.fromkeys(self.held, "held at zero")
         if self.knots:
@@ -146,7 +156,7 @@ class Fit:
         }
         return "\n".join(
             [
-                f"{kind.capitalize()} gravity model with {self.decay} decay",
+                self._title,
                 f"{self.pairs:,} pairs of {origins:,} origins and {destinations:,} destinations",
                 "",
                 f"{'Term':<{width}} {'Coefficient':>12} {'Standard error':>15}",

@@ -1,14 +1,14 @@
 """A study run over a grid of settings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import product
 from math import prod
 from typing import Any
 
 import pandas as pd
 
-from geodata.errors import InputError, collect_warnings, located
-from growthgrid.ensemble.workers import each_result
+from geodata.errors import InputError, collect_warnings, expect, located
+from growthgrid.ensemble.workers import each_result, expect_workers
 from growthgrid.outputs.tables.headlines import headlines
 from growthgrid.pipeline import chain
 from growthgrid.progress import Step, silent
@@ -23,7 +23,7 @@ MAX_RUNS = 10_000
 def sweep(
     study: StudyLike,
     settings: Mapping[str, Sequence[Any]],
-    scenarios: Sequence[str] | None = None,
+    scenarios: str | Sequence[str] | None = None,
     *,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -31,9 +31,42 @@ def sweep(
 ) -> pd.DataFrame:
     """The headline figures of each scenario under every combination of the settings.
 
-    `settings` gives the values to try for each dotted study key, such as "balancing.fill". They
-    override the study's own in every scenario.
+    Parameters
+    ----------
+    study : path, dict or Study
+        Anything that `read_study` takes or returns.
+    settings : dict
+        The values to try for each dotted study key, such as `{"balancing.fill": [0.5, 1.0]}`.
+        They override the study's own in every scenario.
+    scenarios : str or list of str, optional
+        The scenarios to run; by default, all.
+    workers : int, optional
+        The processes that share the runs; by default, one for each core.
+    scheduler : str, optional
+        The address of a Dask cluster to run on instead.
+    step : callable, optional
+        Told of progress, as `step(what, done, total)`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each combination and scenario: the settings, `scenario`, and the columns of
+        `headlines`.
+
+    Examples
+    --------
+    >>> import growthgrid
+    >>> population = {"history": "demo/inputs/population.csv"}
+    >>> study = {"format": 2, "base_year": 2025, "horizon": 2030, "population": population}
+    >>> variants = {"population.variant": ["low-fertility", "high-fertility"]}
+    >>> growthgrid.sweep(study, variants, workers=1)["population"].is_monotonic_increasing
+    True
     """
+    expect("settings", settings, Mapping, 'a dict, such as {"balancing.fill": [0.5, 1.0]}')
+    for key, values in settings.items():
+        if isinstance(values, str) or not isinstance(values, Collection):
+            raise InputError(f"`settings` gives one value for {key}. Give a list: [{values!r}].")
+    expect_workers(workers, scheduler, step)
     study_file = read_study(study)
     names = chain.chosen(study_file, scenarios)
     runs = len(names) * prod(len(values) for values in settings.values())

@@ -6,14 +6,15 @@ import pickle
 import signal
 import sys
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from numbers import Integral
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from geodata.errors import InputError, warn
+from geodata.errors import InputError, expect, warn
 from growthgrid.ensemble.tasks import Work, few_at_a_time
 from udm.threads import usable_cores
 
@@ -26,6 +27,15 @@ _shared: Any = None
 def cores() -> int:
     """The cores that can each have a worker."""
     return min(usable_cores(), _MOST_ON_WINDOWS) if sys.platform == "win32" else usable_cores()
+
+
+def expect_workers(workers: object, scheduler: object, step: object) -> None:
+    """Refuse, before any work is done, arguments that could not share it out or report on it."""
+    expect("workers", workers, Integral | None, "a whole number of processes")
+    expect(
+        "scheduler", scheduler, str | None, 'a Dask cluster\'s address, such as "tcp://host:8786"'
+    )
+    expect("step", step, Callable, "a function of (what, done, total)")
 
 
 def process_count(workers: int | None) -> int:

@@ -70,6 +70,11 @@ class Sheet(Figure):
         for entry, (x, line) in zip(self.key, places, strict=True):
             self._draw_entry(entry, _MARGIN + x, bottom + _LINE * (line + 0.7))
 
+    def _repr_png_(self) -> bytes:
+        """A notebook shows the figure whether or not pyplot has been imported."""
+        self.savefig(png := io.BytesIO(), format="png", dpi=DPI // 2)
+        return png.getvalue()
+
     def panel(
         self,
         title: str,

@@ -15,6 +15,7 @@ import pandas as pd
 
 from cohort.tables.axes import SEXES
 from geodata.download import sha256_of
+from geodata.frames import label_of
 from geodata.writing import write_table
 from growthgrid.outputs.gis.files import write_gis
 from growthgrid.outputs.report.page import write_report
@@ -111,12 +112,22 @@ def _record(
         "seed": results.study.seed,
         "draws": next((one.draws for one in ensembles), 0),
         "scenarios": list(results.scenarios),
+        "contents": {name: _contents(one) for name, one in results.scenarios.items()},
+        "focus": results.focus,
+        "area_names": results.geography.area_names,
         "settings": settings_of(study_file, results.scenarios),
         "inputs": checksums,
         "fit": results.fit.to_dict() if results.fit is not None else None,
         "warnings": results.warnings,
         "timings": {stage: round(seconds, 3) for stage, seconds in timings.items()},
     }
+
+
+def _contents(scenario: ScenarioResult) -> dict[str, Any]:
+    """What opening a scenario again needs to know, and its files do not say."""
+    parts = {"areas": scenario.areas, "scenario": scenario, "ensemble": scenario.ensemble}
+    tables = {name: list(part.tables) for name, part in parts.items() if part is not None}
+    return {"title": scenario.title, "description": scenario.description, "tables": tables}
 
 
 def settings_of(study_file: StudyFile, names: Iterable[str]) -> dict[str, Any]:
@@ -130,6 +141,8 @@ def settings_of(study_file: StudyFile, names: Iterable[str]) -> dict[str, Any]:
 
 
 def _relative(file: Path, folder: Path) -> str:
+    if label_of(file):  # A data frame's copy is in a temporary folder.
+        return file.name
     try:
         return Path(os.path.relpath(file, folder)).as_posix()
     except ValueError:  # On another Windows drive.

@@ -34,6 +34,7 @@ from growthgrid.stages.results import AreaResult, LandResult, Results, ScenarioR
 from growthgrid.stages.reuse import Store, reused
 from growthgrid.stages.transport import tables as transport
 from growthgrid.stages.zones import homes, sharing
+from growthgrid.study.file import chosen_names
 from growthgrid.study.schema import BASELINE
 
 if TYPE_CHECKING:
@@ -106,9 +107,7 @@ def run(
 
 def chosen(study_file: StudyFile, scenarios: Sequence[str] | None) -> list[str]:
     """The scenarios asked for, or else all, in the study's order."""
-    for name in scenarios or ():
-        study_file.study(name)
-    return [name for name in study_file.scenarios if not scenarios or name in scenarios]
+    return chosen_names(study_file.path, study_file.scenarios, scenarios)
 
 
 def prepare(

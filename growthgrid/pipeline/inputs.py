@@ -128,7 +128,7 @@ def _missing(key: str, source: Source) -> str:
     beside = [one.name for one in folder.iterdir()] if folder.is_dir() else []
     return (
         f"{source}: no such file, named by {key}. {nearest(source.file.name, beside)}"
-        "Paths are relative to the study file."
+        "Paths are relative to the study file, or without one to the working folder."
     )
 
 
@@ -161,7 +161,26 @@ _READERS: dict[str, Callable[[Source], object]] = {
 
 
 def check(study: StudyLike) -> str:
-    """Raise an error for all that is wrong with a study's inputs, or say what they hold."""
+    """Raise an error for all that is wrong with a study's inputs, or say what they hold.
+
+    Parameters
+    ----------
+    study : path, dict or Study
+        Anything that `read_study` takes or returns. Every file that it names is read.
+
+    Returns
+    -------
+    str
+        How many scenarios, areas, zones and cells it has.
+
+    Examples
+    --------
+    >>> import growthgrid
+    >>> population = {"history": "demo/inputs/population.csv", "areas": ["A1", "A2"]}
+    >>> study = {"format": 2, "base_year": 2025, "horizon": 2030, "population": population}
+    >>> growthgrid.check(study)
+    '1 scenario, 2 areas'
+    """
     study_file = read_study(study)
     with Store().active():
         inputs = load_all(study_file, list(study_file.scenarios))[BASELINE]

@@ -1,7 +1,7 @@
 """Reading a study file, and laying each scenario over what it extends."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import reduce
 from os import PathLike
@@ -65,11 +65,7 @@ class StudyFile:
 
     def study(self, scenario: str = BASELINE) -> Study:
         """The inputs and settings in force in a scenario."""
-        if scenario not in self.scenarios:
-            raise InputError(
-                f"{self.path}: there is no scenario '{scenario}'. "
-                f"{nearest(scenario, self.scenarios)}It has {listed(self.scenarios, 20)}."
-            )
+        chosen_names(self.path, self.scenarios, [scenario])
         return self.scenarios[scenario].study
 
     @property
@@ -156,7 +152,7 @@ def _study_file(
             with problems:
                 table = reduce(_merged, [*layers, *forced], top)
                 study = _validated(Study, table, text, path, ("scenarios", name))
-                title = heading.title or name.replace("-", " ").replace("_", " ").capitalize()
+                title = heading.title or default_title(name)
                 scenarios[name] = Scenario(name, title, heading.description, study)
         problems.raise_any()
     return StudyFile(path, text, scenarios, keys, forced)
@@ -171,6 +167,31 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return held(value) if is_data(value) else value
+
+
+def chosen_names(place: Path, known: Collection[str], asked: Any) -> list[str]:
+    """The one or many scenarios asked for, or else all, in the order of those known."""
+    asked = [asked] if isinstance(asked, str) else [] if asked is None else asked
+    wanted = "a scenario's name, or a list of names"
+    expect("scenarios", asked, Iterable, wanted)
+    for name in (asked := list(asked)):
+        expect("scenarios", name, str, wanted)
+        if name not in known:
+            raise InputError(
+                f"{place}: there is no scenario '{name}'. "
+                f"{nearest(name, known)}It has {listed(known, 20)}."
+            )
+    return [name for name in known if not asked or name in asked]
+
+
+def default_title(name: str) -> str:
+    """The title of a scenario that is given none."""
+    return name.replace("-", " ").replace("_", " ").capitalize()
+
+
+def is_name(name: str) -> bool:
+    """Whether this is safe as the name of a scenario's folder."""
+    return re.fullmatch(NAME_PATTERN, name) is not None
 
 
 def sources(value: Any, key: str = "") -> Iterator[tuple[str, Source]]:
@@ -201,7 +222,7 @@ def _scenario_tables(given: Any) -> dict[str, dict[str, Any]]:
     given = {BASELINE: {}} | given
     problems, seen = Problems(), list(_TAKEN)
     for name, table in given.items():
-        if not re.fullmatch(NAME_PATTERN, name) or name.lower() in seen:
+        if not is_name(name) or name.lower() in seen:
             problems.add(
                 f"'{name}' cannot name a scenario, whose results go in a folder of that name. "
                 f"Use letters, digits, - and _, and not {listed(seen)} in any letter case. "

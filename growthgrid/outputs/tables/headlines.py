@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from growthgrid.outputs.tables.places import focus_totals, stocks_in
-from growthgrid.stages.results import Results, ScenarioResult
+from growthgrid.stages.results import Results, expect_results
+from growthgrid.stages.totals import OVERFLOW_PEOPLE as OVERFLOW_PEOPLE
+from growthgrid.stages.totals import headline_row
 
 #: Words for the columns of `headlines` and of the summaries by area and zone.
 LABELS = {
@@ -31,33 +32,30 @@ LABELS = {
     "probability_overflow": "Chance of overflow",
 }
 
-#: Fewer people unplaced than this is rounding, not overflow.
-OVERFLOW_PEOPLE = 0.5
-
 
 def headlines(results: Results) -> pd.DataFrame:
     """One row for each scenario, summed over the focus areas.
 
-    For each of `population`, `households`, `dwellings` and `jobs` that the study has, the columns
-    are `base_<stock>`, `<stock>` at the horizon and `<stock>_change`. With a cellular model there
-    are also `hectares` newly built, people `unplaced` and `zones_overflowing`.
+    Parameters
+    ----------
+    results : Results
+        What `run` or `open_results` returned.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By scenario. For each of `population`, `households`, `dwellings` and `jobs` that the study
+        has, the columns are `base_<stock>`, `<stock>` at the horizon and `<stock>_change`. With a
+        cellular model there are also `hectares` newly built, people `unplaced` and
+        `zones_overflowing`.
+
+    Examples
+    --------
+    >>> import growthgrid
+    >>> table = growthgrid.headlines(growthgrid.open_results("demo/results"))
+    >>> print(table["dwellings_change"].idxmin())
+    baseline
     """
-    rows = {name: _row(results, scenario) for name, scenario in results.scenarios.items()}
+    expect_results(results)
+    rows = {name: headline_row(results, scenario) for name, scenario in results.scenarios.items()}
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("scenario")
-
-
-def _row(results: Results, scenario: ScenarioResult) -> dict[str, object]:
-    totals = focus_totals(results, scenario.areas.table)
-    row: dict[str, object] = {"title": scenario.title}
-    for stock in stocks_in(totals):
-        first, last = totals[stock].iloc[[0, -1]]
-        row |= {f"base_{stock}": first, stock: last, f"{stock}_change": last - first}
-    if scenario.land is not None and scenario.zones is not None:
-        zones, overflow = scenario.zones.table, scenario.land.overflow
-        zones = zones[zones["year"] == scenario.zones.years[0]]
-        in_focus = zones.loc[zones["area"].isin(results.focus), "zone"]
-        overflow = overflow[overflow["zone"].isin(in_focus)]
-        row["hectares"] = overflow["cells_built"].sum() * scenario.land.grid.cell_hectares
-        row["unplaced"] = overflow["unplaced"].sum()
-        row["zones_overflowing"] = int((overflow["unplaced"] >= OVERFLOW_PEOPLE).sum())
-    return row

@@ -6,15 +6,10 @@ import numpy as np
 import pandas as pd
 
 from growthgrid.stages.results import Results, ScenarioResult
-
-STOCKS = ("population", "households", "dwellings", "jobs")
+from growthgrid.stages.totals import focus_totals as focus_totals
+from growthgrid.stages.totals import stocks_in as stocks_in
 
 _kept: dict[tuple[int, str], dict[str, pd.DataFrame]] = {}
-
-
-def stocks_in(table: pd.DataFrame) -> list[str]:
-    """The stocks that a table by year has figures for."""
-    return [name for name in STOCKS if name in table and table[name].notna().any()]
 
 
 def area_names(results: Results, codes: pd.Index | pd.Series) -> list[str]:
@@ -34,12 +29,6 @@ def summaries(results: Results, level: str) -> dict[str, pd.DataFrame]:
         _kept[key] = {name: summary for name, summary in found.items() if summary is not None}
         weakref.finalize(results, _kept.pop, key, None)
     return _kept[key]
-
-
-def focus_totals(results: Results, table: pd.DataFrame) -> pd.DataFrame:
-    """A table by area and year, summed over the focus areas."""
-    rows = table[table["area"].isin(results.focus)]
-    return rows.groupby("year").sum(numeric_only=True, min_count=1)
 
 
 def _area_summary(results: Results, scenario: ScenarioResult) -> pd.DataFrame:
@@ -81,6 +70,9 @@ def _with_need(zones: pd.DataFrame, demand: str) -> pd.DataFrame:
 
     It is reckoned from the base year's density, or from the horizon's if new building lowers it.
     """
+    if "demand_density" not in zones:  # Results of the first release, opened again.
+        increase = (zones["required_density"] - zones["base_density"]).clip(lower=0).round(2)
+        return zones.assign(density_increase=increase, density_unit="people")
     base = zones["base_density"]
     if demand == "dwellings":
         base = base * zones["base_dwellings"] / zones["base_population"]

@@ -1,0 +1,1 @@
+"""A result folder read back into `Results`, whichever release wrote it."""
