@@ -15,9 +15,12 @@ from common import ROOT
 from growthgrid.ensemble.workers import cores
 
 PAGE = ROOT / "docs" / "accuracy-and-speed.md"
-ACCURACY = ["population_accuracy", "population_settings", "gravity_terms", "zones", "plum_island"]
+ACCURACY = [
+    *("population_accuracy", "population_settings", "gravity_terms", "zones", "plum_island"),
+    *("councils", "substations"),
+]
 SPEED = [
-    *("arc", "england", "ensemble", "population_speed", "gravity"),
+    *("new_study", "arc", "england", "ensemble", "population_speed", "gravity"),
     *("versus_openudm", "land_scaling", "synthesis", "tables", "alignment"),
 ]
 

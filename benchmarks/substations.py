@@ -48,8 +48,8 @@ if __name__ == "__main__":
         "## Substation catchments\n\n"
         "Northern Powergrid's primary substation areas are the catchments of a study from\n"
         "`growthgrid new`. Their people in 2024 are set beside those of the output areas whose\n"
-        "centres they hold, in Census 2021. Each figure is the median absolute difference. The study\n"
-        "places people by the same centres, so this tests the grid and the sums, not the census.\n"
+        "centres they hold, in Census 2021. Each figure is the median absolute difference. The\n"
+        "study places people by the same centres, so this tests the grid and the sums only.\n"
     )
     with tempfile.TemporaryDirectory() as scratch, collect_warnings():
         found = [row(name, Path(scratch) / name) for name in COUNCILS]

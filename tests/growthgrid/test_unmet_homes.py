@@ -10,6 +10,7 @@ from geodata import grid_over, read_vector
 from geodata.errors import collect_warnings
 from growthgrid import read_study
 from growthgrid.outputs.report.land import land_supply, pressure
+from growthgrid.outputs.tables.land import infill_shares
 from growthgrid.pipeline import chain
 from growthgrid.stages.land.sites import _rows
 from growthgrid.stages.reuse import Store
@@ -88,6 +89,18 @@ def test_moved_homes_take_their_people_in_the_same_year(demo):
     row = land_supply(results, "tried")[0].rows[0]
     assert row[-2] == "Already full"
     assert row[-1].startswith(results.geography.area_names[first.idxmax()])
+
+
+def test_the_table_of_supply_gives_the_infill_and_no_figure_for_the_countryside(demo):
+    results = demo("zones.infill = 0.25")
+    supply = results.scenarios["tried"].tables["land_supply"].groupby("area").sum()
+    on_sites = [600, 0, 1500, 0, 2000, 0]
+    infill = (supply["planned"] - on_sites) / 4
+    assert supply["infill"].tolist() == pytest.approx(infill.tolist())
+    assert infill_shares(results)["tried"] == pytest.approx(infill.sum() / supply["built"].sum())
+    (table,) = land_supply(results, "tried")
+    assert table.headings[2] == "As infill"
+    assert (table.rows[0][-3], table.rows[-1][-3]) == ("0", "Ample")
 
 
 def test_a_group_keeps_the_homes_that_move(demo):

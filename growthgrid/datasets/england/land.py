@@ -46,6 +46,8 @@ LAYERS = {
     ),
     "best_farmland": (["Agricultural_land_grade_1", "Agricultural_land_grade_2"], (225, 190, 120)),
 }
+#: A cell of a zone that is in none of these published layers is sea or tidal river.
+DRY_LAND, TIDAL_COLOUR = ["ENGLAND_100M", "BUA"], (120, 170, 210)
 #: Metres kept around the zones, so that places just outside them still attract.
 MARGIN = 10_000
 
@@ -83,8 +85,13 @@ def prepare(context: Context) -> str:
     return "\n".join([GRID, write_constraints(context), write_attractors(context)])
 
 
-def write_constraints(context: Context, policies: dict[str, str] = POLICIES) -> str:
-    """Write built land and each layer that the zones have any of, and give their section."""
+def write_constraints(
+    context: Context, policies: dict[str, str] = POLICIES, *, tidal_water: bool = False
+) -> str:
+    """Write built land and each layer that the zones have any of, and give their section.
+
+    The zones' outlines are generalised, so they take in some `tidal_water`, which can be closed.
+    """
     zones = read_vector(context.inputs / "zones.gpkg")
     key = pd.read_csv(context.path(KEY), index_col="filename")
     bands = {
@@ -93,10 +100,15 @@ def write_constraints(context: Context, policies: dict[str, str] = POLICIES) -> 
     }
     grid, text = bands[1].grid, CONSTRAINTS
     inside = zones_on(zones, grid) >= 0
-    for name, (parts, colour) in LAYERS.items():
-        marked = np.zeros(grid.shape, bool)
-        for band, bit in key.loc[[f"{part}.tif" for part in parts]].to_numpy().tolist():
-            marked |= bands[band].values & (1 << bit) > 0
+
+    def union(parts: list[str]) -> NDArray[np.bool_]:
+        bits = key.loc[[f"{part}.tif" for part in parts]].to_numpy().tolist()
+        return np.any([bands[band].values & (1 << bit) > 0 for band, bit in bits], axis=0)
+
+    layers = {name: (union(parts), colour) for name, (parts, colour) in LAYERS.items()}
+    if tidal_water:
+        layers["tidal_water"] = inside & ~union(DRY_LAND), TIDAL_COLOUR
+    for name, (marked, colour) in layers.items():
         if name == "built" or marked[inside].any():
             write_layer(context, name, marked, grid, colour)
             text += f'{name} = {{ file = "inputs/{name}.tif"{policies.get(name, "")} }}\n'

@@ -6,7 +6,7 @@ import pandas as pd
 
 from growthgrid.outputs.report.table import Table, as_table
 from growthgrid.outputs.tables import land
-from growthgrid.outputs.tables.headlines import LABELS
+from growthgrid.outputs.tables.headlines import LABELS, OVERFLOW_PEOPLE
 from growthgrid.outputs.tables.wording import number
 from growthgrid.stages.results import Results
 
@@ -14,6 +14,8 @@ MOST_ZONES = 8
 MOST_HOSTS = 3
 #: The years of supply that are shown, beside the base year and the horizon.
 MOST_YEARS = 5
+#: Room for this many times the homes planned is most of the countryside, and no figure to quote.
+AMPLE = 10
 
 
 def land_supply(results: Results, name: str) -> list[Table]:
@@ -33,10 +35,15 @@ def land_supply(results: Results, name: str) -> list[Table]:
         for year in table["full"]
     ]
     table["need"] = [_need(row, hosts.get(area)) for area, row in table.iterrows()]
+    ample = table[shown].min(axis="columns") > AMPLE * table["planned"].clip(lower=1)
+    for year in shown:
+        table[year] = table[year].map(number).mask(ample, "Ample")
     headings: dict[str | int, str] = {"name": "Area", "planned": "Homes planned"}
+    headings |= {"infill": "As infill"}
     headings |= {year: f"Room in {year}" for year in shown}
     headings |= {"runs_out": "Runs out", "need": "Who takes its need"}
-    return as_table(scenario.title, table, headings, places=0)
+    (made,) = as_table(scenario.title, table, headings, places=0)
+    return [replace(made, numeric=[False, *[True] * (len(made.headings) - 3), False, False])]
 
 
 def _need(row: pd.Series, hosts: pd.Series | None) -> str:
@@ -60,6 +67,8 @@ def pressure(results: Results) -> list[Table]:
     pairs = zip(table["name"], table["area_name"], strict=True)
     table["name"] = [zone if area in zone else f"{zone}, {area}" for zone, area in pairs]
     table["has"] = table["required_demand_density"] - table["density_increase"]
+    # Less than half a unit denser would show as no change.
+    table = table[(table["unplaced"] >= OVERFLOW_PEOPLE) | (table["density_increase"] >= 0.5)]
     headings = {"name": "Zone", "why": "Why it is listed", "unplaced": LABELS["unplaced"]}
     headings |= {"has": "Density it has", "required_demand_density": "Density needed"}
     return [

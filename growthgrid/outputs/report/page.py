@@ -14,6 +14,7 @@ from growthgrid.outputs.report.text import focus_name, report_tables
 from growthgrid.outputs.report.travel import travel_tables
 from growthgrid.outputs.scales import scenario_colours
 from growthgrid.outputs.tables.headlines import LABELS, headlines
+from growthgrid.outputs.tables.land import infill_shares
 from growthgrid.outputs.tables.wording import about, number
 from growthgrid.outputs.tables.workbook import INVENTED, write_summary
 from growthgrid.stages.results import Results
@@ -76,6 +77,7 @@ def _page(results: Results, pictures: dict[str, Picture]) -> str:
         "study": results.study,
         "results": results,
         "answer": headlines(results),
+        "infill": infill_shares(results),
         "labels": LABELS,
         "focus": focus_name(results),
         "colours": scenario_colours(results),

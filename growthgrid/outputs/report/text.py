@@ -16,7 +16,7 @@ def focus_name(results: Results) -> str:
     if len(results.focus) == 1:
         return area_names(results, results.focus)[0]
     whole = len(next(iter(results.scenarios.values())).areas.codes) == len(results.focus)
-    return f"the {len(results.focus):,} {'' if whole else 'focus '}areas"
+    return f"the {len(results.focus):,} areas{'' if whole else ' studied'}"
 
 
 def report_tables(results: Results) -> dict[str, list[Table]]:

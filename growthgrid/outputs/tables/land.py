@@ -27,11 +27,22 @@ def running_out(results: Results, scenario: ScenarioResult) -> pd.DataFrame:
     """
     if (supply := scenario.tables.get("land_supply")) is None:
         return pd.DataFrame()
-    table = supply.groupby("area")[["planned", "moved", "dropped", "unplaced", "received"]].sum()
+    table = supply.drop(columns=["year", "free_hectares", "capacity"]).groupby("area").sum()
     table["full"] = supply[supply["capacity"] < FULL].groupby("area")["year"].min()
     table["name"] = area_names(results, table.index)
     table = table.join(supply.pivot(index="area", columns="year", values="capacity"))
     return table.sort_values(["full", results.study.horizon], kind="stable")
+
+
+def infill_shares(results: Results) -> dict[str, float]:
+    """For each scenario that builds homes in the focus areas, the share that is infill."""
+    shares = {}
+    for name, scenario in results.scenarios.items():
+        table = running_out(results, scenario)
+        table = table[table.index.isin(results.focus)]
+        if "infill" in table and (homes := (table["built"] + table["received"]).sum()) >= 1:
+            shares[name] = min(table["infill"].sum() / homes, 1.0)
+    return shares
 
 
 def hosts(results: Results, scenario: ScenarioResult) -> dict[str, pd.Series]:

@@ -38,6 +38,7 @@ def tables(
         for stock in (placed.planned, nest.sum(built.overflow["unplaced_dwellings"]))
     )
     ledger = placed.ledger or built.ledger
+    infill = nest.sum(ledger.infill / _a_home(land, placed, built))
     supply = {
         "free_hectares": nest.sum(ledger.free_cells) * land.grid.cell_hectares,
         "capacity": capacity(zones, land, placed, built),
@@ -47,6 +48,7 @@ def tables(
         "dropped": homes.dropped,
         "unplaced": unplaced,
         "received": moved_in,
+        "infill": np.diff(infill, axis=0, prepend=infill[:1]),
     }
     return {
         "land_supply": _tidy("area", nest.areas, years, supply),
@@ -58,9 +60,15 @@ def tables(
 def capacity(zones: ZoneInputs, land: LandInputs, placed: Placed, built: Built) -> Array:
     """(year, area): the homes that the land still free could take at the end of the year."""
     ledger = placed.ledger or built.ledger
+    spare = ledger.spare / _a_home(land, placed, built)
+    return placed.nest.sum(spare * ~zones.codes.isin(zones.settings.special))
+
+
+def _a_home(land: LandInputs, placed: Placed, built: Built) -> Array:
+    """By zone: one home, in the unit of demand."""
     usual = 1.0 if land.settings.demand == "dwellings" else land.settings.people_per_dwelling
-    each = demand_of_a_home(ledger.level[0], placed.homes.dwellings[0], usual)
-    return placed.nest.sum(ledger.spare / each * ~zones.codes.isin(zones.settings.special))
+    level = (placed.ledger or built.ledger).level[0]
+    return demand_of_a_home(level, placed.homes.dwellings[0], usual)
 
 
 def _rounded(values: Array) -> Array:

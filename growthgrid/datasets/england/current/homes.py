@@ -44,6 +44,8 @@ MANY_EMPTY = 0.1
 NOTES = [
     "Homes are the council tax count of March 2024. Households are those of Census 2021, grown in "
     "step with it. Headship rates are old: they are from the ONS's 2018-based projection.",
+    "Households become smaller as people age and fewer children are born, so many new homes go to "
+    "people who live here already. That is why a new home adds fewer people than live in it.",
     "The standard method here uses the council tax stock and the residence-based affordability "
     "ratio. The government uses its own stock and the workplace-based ratio, so its figure "
     "differs, most where many people commute.",

@@ -44,7 +44,8 @@ def prepare(context: Current) -> str:
     context.notes.append(NOTE)
     penalty = (1 - land.curves().groupby("driver")["by_zone"].first()).round(2)
     policies = land.POLICIES | {"flood_zone_2": f", penalty = {penalty['flood_zone_2']}"}
-    constraints = land.write_constraints(context, policies) + osm.constraints(context)
+    constraints = land.write_constraints(context, policies, tidal_water=True)
+    constraints += osm.constraints(context)
     return "\n".join([GRID + RESIDENTS, constraints + OPENED.format_map(penalty)])
 
 
