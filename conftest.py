@@ -32,5 +32,8 @@ def _example_folder(request: pytest.FixtureRequest) -> None:
     if isinstance(request.node, pytest.DoctestItem):
         folder = request.getfixturevalue("tmp_path")
         request.getfixturevalue("monkeypatch").chdir(folder)
+        if "Examples\n" in request.node.dtest.docstring:
+            # A public example must run as it is printed, without the names of its module.
+            request.node.dtest.globs.clear()
         if _uses_demo(request.node):
             (folder / "demo").symlink_to(request.getfixturevalue("example_demo"))

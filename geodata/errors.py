@@ -146,6 +146,10 @@ def expect(name: str, value: object, kind: Any, wanted: str) -> None:
     geodata.errors.InputError: `draws` is '9'. Give a whole number.
     """
     if not isinstance(value, kind):
-        plain = value is None or isinstance(value, str | int | float)
-        given = repr(value)[:80] if plain else f"of type {type(value).__name__}"
-        raise InputError(f"`{name}` is {given}. Give {wanted}.")
+        raise InputError(f"`{name}` is {described(value)}. Give {wanted}.")
+
+
+def described(value: object) -> str:
+    """A wrong argument, for a message: itself if it is plain, and else its type."""
+    plain = value is None or isinstance(value, str | int | float)
+    return repr(value)[:80] if plain else f"of type {type(value).__name__}"
