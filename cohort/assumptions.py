@@ -29,7 +29,14 @@ VARIANTS: tuple[str, ...] = get_args(Variant)
 
 
 class Assumptions(Settings):
-    """How the past is carried forward."""
+    """How the past is carried forward.
+
+    Examples
+    --------
+    >>> from cohort import Assumptions
+    >>> Assumptions(variant="high-fertility", window=5).window
+    5
+    """
 
     variant: Variant = setting(
         "principal", "A ready-made variant. It runs on top of whatever controls the principal."
@@ -177,6 +184,12 @@ class Spread(Settings):
 
     The defaults are sized from England's errors up to 2011. `growthgrid backtest areas` shows
     how well they cover the errors of your own history.
+
+    Examples
+    --------
+    >>> from cohort import Spread
+    >>> Spread(fertility=0.2, mortality=0).fertility
+    0.2
     """
 
     fertility: float = setting(

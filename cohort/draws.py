@@ -6,6 +6,7 @@ from cohort.assumptions import Spread
 from cohort.engine.model import Model
 from cohort.estimation.schedules import model_schedules
 from cohort.tables.axes import Array, aged, all_ages
+from geodata.arguments import checked
 from geodata.arithmetic import ratio
 
 #: The horizon at which the spreads of fertility and mortality are stated.
@@ -14,10 +15,38 @@ _STATED_AT = 10
 _DAMPING = 0.95
 
 
+@checked
 def draw_model(model: Model, spread: Spread, rng: np.random.Generator) -> Model:
     """One draw. It keeps the model's held adjustments, so its errors are added to the trend.
 
     The same generator gives the same luck to any model of the same areas, whatever its horizon.
+
+    Parameters
+    ----------
+    model : Model
+        The principal model.
+    spread : Spread
+        How far a draw may stray.
+    rng : numpy.random.Generator
+        The source of the luck.
+
+    Returns
+    -------
+    Model
+        A model with its births, deaths and migration disturbed.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from cohort import Spread, build_model, draw_model, project
+    >>> keys = [["A", "B"], range(2015, 2021), ["female", "male"], range(91)]
+    >>> rows = pd.MultiIndex.from_product(keys, names=["area", "year", "sex", "age"])
+    >>> history = rows.to_frame(index=False).assign(population=100.0)
+    >>> model, rng = build_model(history, 2030), np.random.default_rng(0)
+    >>> draws = [project(draw_model(model, Spread(), rng)).totals() for _ in range(3)]
+    >>> len({totals.loc[2030, "A"] for totals in draws})
+    3
     """
     shape = len(model.years), len(model.areas)
     births, deaths, abroad, internal = rng.spawn(4)

@@ -14,12 +14,14 @@ from cohort.estimation.build import build_model
 from cohort.tables.axes import Array, Axes, all_ages, lay, spread
 from cohort.tables.graduation import in_single_ages
 from cohort.tables.history import history_array
+from geodata.arguments import checked
 from geodata.arithmetic import ratio
 from geodata.errors import InputError, located, warn
 
 BAND = 5
 
 
+@checked
 def backtest(
     history: pd.DataFrame,
     start: int,
@@ -32,12 +34,45 @@ def backtest(
     seed: int = 0,
     **tables: Any,
 ) -> pd.DataFrame:
-    """Errors in `end` of a projection from `start`, beside simpler methods and an official one.
+    """Errors of a projection from a past year, beside simpler methods and an official one.
 
-    `tables` go to `build_model`. There is a row for each `method`, over all the `areas` and again
-    over those of the official projection. In per cent: the `mean_error` and `median_error` of
-    totals, their `bias`, and the `age_error` over sex and five-year bands. With `draws`, also the
-    `coverage` of the 80% intervals and their mean `width`.
+    Parameters
+    ----------
+    history : pandas.DataFrame
+        `area, year, sex, age, population`, from before `start` up to `end`.
+    start, end : int
+        The year to project from, and the year to score.
+    assumptions : Assumptions, optional
+        How the past is carried forward.
+    official : pandas.DataFrame, optional
+        An official projection from `start`, laid out as the history is.
+    draws : int, default 0
+        The size of an ensemble whose intervals are to be scored too.
+    spread : Spread, optional
+        How far its draws stray.
+    seed : int, default 0
+        For the draws.
+    tables
+        Further tables for `build_model`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each `method`, over all the `areas` and again over those of the official
+        projection. In per cent: the `mean_error` and `median_error` of totals, their `bias`, and
+        the `age_error` over sex and five-year bands. With `draws`, also the `coverage` of the 80%
+        intervals and their mean `width`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from cohort import backtest
+    >>> keys = [["A", "B"], range(2015, 2021), ["female", "male"], range(91)]
+    >>> rows = pd.MultiIndex.from_product(keys, names=["area", "year", "sex", "age"])
+    >>> history = rows.to_frame(index=False).assign(population=100.0)
+    >>> errors = backtest(history, 2017, 2020).set_index("method")
+    >>> print(errors.loc["no change", "mean_error"])
+    0.0
     """
     assumptions = assumptions or Assumptions()
     with located(history.attrs.get("source", "history")):

@@ -26,8 +26,21 @@ _NAMED_DATE = re.compile(r"(\d\d?)[- ]([a-z]{3})|([a-z]{3})[- ](\d\d?)")
 
 
 def age_range(label: object) -> AgeRange:
-    """The first and last age of a label; the last is None for an open band.
+    """The first and last age of a label.
 
+    Parameters
+    ----------
+    label
+        A number, or a label as statistical offices write them.
+
+    Returns
+    -------
+    tuple
+        The first age and the last, which is None for an open band.
+
+    Examples
+    --------
+    >>> from geodata import age_range
     >>> age_range("Aged 5 to 9"), age_range("85+"), age_range(7)
     ((5, 9), (85, None), (7, 7))
     """

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from geodata.arguments import checked
 from geodata.coverage import polygon_shares
 from geodata.crs import metric_crs, parse_crs, same_crs
 from geodata.errors import InputError, listed, located, warn
@@ -30,14 +31,31 @@ STEP = 0.25
 MARGIN = 200
 
 
+@checked
 def grid_over(
     bounds: Bounds, cell_size: float | None, crs: str | None, like: Grid | SourceLike | None = None
 ) -> Grid:
-    """The least grid that covers west, south, east and north.
+    """The least grid that covers some ground.
 
-    Its cell edges are on round numbers, or else on those of `like`, whose cell size is taken
-    too unless one is given.
+    Parameters
+    ----------
+    bounds : tuple of float
+        West, south, east and north.
+    cell_size : float
+        In metres. None takes that of `like`.
+    crs : str
+        A coordinate system in metres.
+    like : Grid or path or DataFrame or Source, optional
+        A grid or raster whose cell edges to keep to. Without it they are on round numbers.
 
+    Returns
+    -------
+    Grid
+        A grid that is north-up.
+
+    Examples
+    --------
+    >>> from geodata import grid_over
     >>> grid_over((120, 30, 380, 190), 100, "EPSG:27700").bounds
     (100, 0, 400, 200)
     """
@@ -58,20 +76,67 @@ def grid_over(
     )
 
 
+@checked
 def zones_on(shapes: GeoDataFrame, grid: Grid) -> NDArray[np.int32]:
-    """The position in `shapes` of the polygon that holds each cell's centre; -1 for none."""
+    """The polygon that holds each cell's centre.
+
+    Parameters
+    ----------
+    shapes : GeoDataFrame
+        The zones.
+    grid : Grid
+        The cells.
+
+    Returns
+    -------
+    numpy.ndarray
+        By (row, column), a position in `shapes`; -1 for none.
+
+    Examples
+    --------
+    >>> import geopandas as gpd
+    >>> import shapely
+    >>> from geodata import Grid, zones_on
+    >>> zones = gpd.GeoDataFrame(geometry=shapely.box([0, 100], 0, [100, 200], 100), crs=27700)
+    >>> zones_on(zones, Grid(0, 100, 100, 100, 1, 3, "EPSG:27700")).tolist()
+    [[0, 1, -1]]
+    """
     geometry = reproject(shapes, grid.crs).geometry.to_numpy()
     return _burn(geometry, np.arange(len(geometry)), np.full(grid.shape, -1, np.int32), grid)
 
 
+@checked
 def values_on(
     source: Layer, grid: Grid, column: str | None = None, resampling: str | None = None
 ) -> NDArray[np.float32]:
     """A layer's values, NaN where it has none.
 
-    A finer raster is averaged and any other is read at the cells' centres, unless `resampling`
-    names another of GDAL's methods. Features give the number in `column`, the highest where they
-    overlap; with no column they give 1, and the ground between them 0.
+    Parameters
+    ----------
+    source : path or GeoDataFrame or Raster
+        A map file, a GeoDataFrame or a `Raster`.
+    grid : Grid
+        The cells to give values for.
+    column : str, optional
+        The features' column of numbers; the highest counts where they overlap. With no column,
+        features give 1 and the ground between them 0.
+    resampling : str, optional
+        One of GDAL's methods. By default a finer raster is averaged, and any other is read at the
+        cells' centres.
+
+    Returns
+    -------
+    numpy.ndarray
+        Values by (row, column).
+
+    Examples
+    --------
+    >>> import geopandas as gpd
+    >>> import shapely
+    >>> from geodata import Grid, values_on
+    >>> land = gpd.GeoDataFrame({"price": [7]}, geometry=[shapely.box(0, 0, 200, 100)], crs=27700)
+    >>> values_on(land, Grid(0, 100, 100, 100, 1, 3, "EPSG:27700"), "price").tolist()
+    [[7.0, 7.0, nan]]
     """
     layer, name = _opened(source, grid, [column] if column else [])
     if isinstance(layer, Source | Raster):
@@ -92,11 +157,33 @@ def values_on(
     return values
 
 
+@checked
 def coverage_on(source: Layer, grid: Grid) -> NDArray[np.float32]:
     """The share of each cell that a layer covers, from 0 to 1.
 
     Polygons give their exact share. Points and lines have no area, and cover the cells that they
     lie in. A raster's non-zero cells count, or are shares themselves if all are from 0 to 1.
+
+    Parameters
+    ----------
+    source : path or GeoDataFrame or Raster
+        A map file, a GeoDataFrame or a `Raster`.
+    grid : Grid
+        The cells to measure on.
+
+    Returns
+    -------
+    numpy.ndarray
+        Shares by (row, column).
+
+    Examples
+    --------
+    >>> import geopandas as gpd
+    >>> import shapely
+    >>> from geodata import Grid, coverage_on
+    >>> wood = gpd.GeoDataFrame(geometry=[shapely.box(0, 0, 150, 100)], crs=27700)
+    >>> coverage_on(wood, Grid(0, 100, 100, 100, 1, 3, "EPSG:27700")).tolist()
+    [[1.0, 0.5, 0.0]]
     """
     layer, name = _opened(source, grid)
     if isinstance(layer, Source | Raster):
@@ -109,10 +196,32 @@ def coverage_on(source: Layer, grid: Grid) -> NDArray[np.float32]:
     return shares
 
 
+@checked
 def distance_on(source: Layer, grid: Grid) -> NDArray[np.float32]:
     """Metres from each cell's centre to the nearest feature, whether on the grid or off it.
 
     A raster's features are the centres of its non-zero cells. Inside a feature the distance is 0.
+
+    Parameters
+    ----------
+    source : path or GeoDataFrame or Raster
+        A map file, a GeoDataFrame or a `Raster`.
+    grid : Grid
+        The cells to measure from.
+
+    Returns
+    -------
+    numpy.ndarray
+        Metres by (row, column).
+
+    Examples
+    --------
+    >>> import geopandas as gpd
+    >>> import shapely
+    >>> from geodata import Grid, distance_on
+    >>> station = gpd.GeoDataFrame(geometry=[shapely.Point(50, 50)], crs=27700)
+    >>> distance_on(station, Grid(0, 100, 100, 100, 1, 3, "EPSG:27700")).tolist()
+    [[0.0, 100.0, 200.0]]
     """
     if grid.crs is not None:
         metric_crs(grid.crs)

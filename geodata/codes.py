@@ -7,16 +7,35 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 import pandas as pd
 
+from geodata.arguments import checked
 from geodata.errors import InputError, listed, located, warn
 from geodata.source import Source, SourceLike, as_source
 from geodata.tables import read_table
 
 
+@checked
 def read_lookup(source: SourceLike) -> pd.DataFrame:
-    """A lookup as `old, new, weight`, in which each old code's weights add up to one.
+    """Read a lookup from old codes to new ones. A code that changed twice is followed to its last.
 
-    A split needs weights, in any unit: shares, percentages or people. A code that changed twice
-    is followed to its last code.
+    Parameters
+    ----------
+    source : path or DataFrame or Source
+        A path, a data frame, or a `Source` that says how to read either. A split needs weights, in
+        any unit: shares, percentages or people.
+
+    Returns
+    -------
+    pandas.DataFrame
+        `old, new, weight`, in which each old code's weights add up to one.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodata import read_lookup
+    >>> read_lookup(pd.DataFrame({"old": "A", "new": ["B", "C"], "weight": [300, 100]}))
+      old new  weight
+    0   A   B    0.75
+    1   A   C    0.25
     """
     source = _with_vintages(as_source(source))
     table = read_table(source, text=["old", "new"], numbers=["weight"], optional=["weight"])
@@ -84,6 +103,7 @@ def _followed(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["old", "new", "weight"])
 
 
+@checked
 def recode(
     frame: pd.DataFrame,
     lookup: pd.DataFrame | Mapping[str, str],
@@ -94,10 +114,30 @@ def recode(
 ) -> pd.DataFrame:
     """Put a table into new codes. Codes that the lookup lacks stay as they are.
 
-    `values` are counts, which are summed and shared out. `means` are rates or distances, which
-    are averaged with the first of `values` as weights. Every other column tells rows apart. A sum
-    with an unknown part is unknown. For flows, give both ends as `codes`.
+    Every column that is not named below tells rows apart. A sum with an unknown part is unknown.
 
+    Parameters
+    ----------
+    frame : pandas.DataFrame
+        The table.
+    lookup : pandas.DataFrame or Mapping[str, str]
+        What `read_lookup` returns, or a dict from old codes to new.
+    codes : Sequence[str], optional
+        The columns of codes. For flows, give both ends.
+    values : Sequence[str]
+        The columns of counts, which are summed and shared out.
+    means : Sequence[str], optional
+        The columns of rates or distances, which are averaged with the first of `values` as weights.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A new table, with one row where areas merged.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodata import recode
     >>> people = pd.DataFrame({"area": ["A", "B", "C"], "people": [10.0, 20.0, 5.0]})
     >>> recode(people, {"A": "AB", "B": "AB"}, values=["people"])
       area  people

@@ -10,7 +10,22 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """Input that cannot be used. Each of its `problems` names the place, the rule and the mend."""
+    """Input that cannot be used. Each of its `problems` names the place, the rule and the mend.
+
+    Parameters
+    ----------
+    problems : str
+        One message for each fault that was found.
+
+    Examples
+    --------
+    >>> from geodata import InputError, age_range
+    >>> try:
+    ...     age_range("young")
+    ... except InputError as error:
+    ...     print(error.problems[0])
+    'young' is not an age. Write ages like 7, 5-9 or 85+.
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
@@ -37,7 +52,17 @@ def in_use(file: object, cause: OSError, kept: object) -> str:
 
 
 class InputWarning(UserWarning):
-    """Something guessed, repaired or doubtful, which the user should know of."""
+    """Something guessed, repaired or doubtful, which the user should know of.
+
+    Examples
+    --------
+    >>> from geodata import InputWarning, age_range
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", InputWarning)  # Stop rather than guess.
+    ...     age_range("85+")
+    (85, None)
+    """
 
 
 _collector: ContextVar[list[str] | None] = ContextVar("collector", default=None)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from geodata.display import Summarised
 from geodata.errors import InputError
 
 MAX_CELLS = 500_000_000
@@ -15,6 +16,20 @@ MAX_CELLS = 500_000_000
 class Grid:
     """North-up cells, placed by their north-west corner and sized in the units of `crs`.
 
+    Attributes
+    ----------
+    west, north : float
+        The north-west corner.
+    cell_width, cell_height : float
+        The size of a cell.
+    rows, columns : int
+        How many cells there are down and across.
+    crs : str or None
+        The coordinate system, such as "EPSG:27700".
+
+    Examples
+    --------
+    >>> from geodata import Grid
     >>> grid = Grid(west=0, north=200, cell_width=100, cell_height=100, rows=2, columns=3)
     >>> grid.bounds, grid.cell_hectares
     ((0, 0, 300, 200), 1.0)
@@ -72,8 +87,25 @@ class Grid:
 
 
 @dataclass(frozen=True)
-class Raster:
-    """Values on a grid. Float values are NaN where there are no data."""
+class Raster(Summarised):
+    """Values on a grid. Float values are NaN where there are no data.
+
+    Attributes
+    ----------
+    values : numpy.ndarray
+        By (row, column), north first.
+    grid : Grid
+        Where they lie.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from geodata import Grid, Raster
+    >>> Raster(np.array([[1.0, 2.0]]), Grid(0, 100, 100, 100, rows=1, columns=2))
+    Raster
+      values  array, 1 x 2
+      grid    1 x 2 cells of 100 m
+    """
 
     values: NDArray[Any]
     grid: Grid

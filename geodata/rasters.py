@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from geodata.arguments import checked
 from geodata.crs import stated_crs
 from geodata.errors import InputError, listed, located
 from geodata.grid import Grid, Raster
@@ -38,12 +39,34 @@ def read_grid(source: SourceLike) -> Grid:
         return _grid_of(file, source, (0, file.height), (0, file.width))
 
 
+@checked
 def read_raster(source: SourceLike, *, bounds: Bounds | None = None) -> Raster:
     """One band, or the part of it that covers `bounds` (in the raster's own system).
 
     Whole numbers keep their type unless some cells have no data; those are NaN. With
     `where = { value = [...] }`, cells of those classes are 1 and the others 0. A mark such as
     -9999 that the file does not declare is read as no data, with a warning, unless `nodata` is set.
+
+    Parameters
+    ----------
+    source : path or DataFrame or Source
+        The path of a GeoTIFF or an ASCII grid, or a `Source` that says how to read one.
+    bounds : tuple of float, optional
+        West, south, east and north of the part that is wanted.
+
+    Returns
+    -------
+    Raster
+        The values, with the grid that they lie on.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from geodata import Grid, read_raster, write_raster
+    >>> grid = Grid(0, 100, 100, 100, 1, 3, "EPSG:27700")
+    >>> write_raster("height.tif", np.array([[1, 2, 3]]), grid)
+    >>> read_raster("height.tif", bounds=(100, 0, 300, 100)).values.tolist()
+    [[2, 3]]
     """
     source = as_source(source)
     with _opened(source) as file:
@@ -66,6 +89,7 @@ def read_raster(source: SourceLike, *, bounds: Bounds | None = None) -> Raster:
         return Raster(values[::-1] if file.transform.e > 0 else values, grid)
 
 
+@checked
 def write_raster(
     path: str | PathLike[str],
     values: NDArray[Any],
@@ -77,10 +101,35 @@ def write_raster(
     cog: bool = True,
     tags: Mapping[str, str] | None = None,
 ) -> None:
-    """Write a compressed GeoTIFF, cloud-optimised unless `cog` is false.
+    """Write a compressed GeoTIFF.
 
-    `palette` gives each class's red, green and blue. `resampling` is for the overviews: by
-    default the nearest cell for whole numbers, and the average for others.
+    Parameters
+    ----------
+    path : path
+        The file to write.
+    values : numpy.ndarray
+        By (row, column), north first.
+    grid : Grid
+        Where they lie.
+    nodata : float, optional
+        The value that marks a cell with no data.
+    palette : Mapping[int, Sequence[int]], optional
+        Each class's red, green and blue.
+    resampling : str, optional
+        For the overviews: by default the nearest cell for whole numbers, and the average for
+        others.
+    cog : bool, default True
+        Whether to make it cloud-optimised.
+    tags : Mapping[str, str], optional
+        Text to keep in the file.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from geodata import Grid, read_raster, write_raster
+    >>> write_raster("built.tif", np.array([[0, 1]]), Grid(0, 100, 100, 100, 1, 2, "EPSG:27700"))
+    >>> read_raster("built.tif").values.tolist()
+    [[0, 1]]
     """
     from rasterio import Env
     from rasterio.io import MemoryFile

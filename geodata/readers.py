@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from geodata.arguments import checked
 from geodata.errors import InputError, collect_warnings, listed, warn
 from geodata.source import SourceLike, as_source
 from geodata.tabular.breakdowns import without_breakdowns
@@ -53,12 +54,34 @@ _PLACED = (("area", "zone"),)
 _FACTORS = ("homes", "jobs", "gva")
 
 
+@checked
 def read_population(source: SourceLike, *, partial: bool = False) -> pd.DataFrame:
-    """People as `area, year, sex, age, population`, with `zone` in front if the file has zones.
+    """Read people by place, year, sex and age, in any of the usual layouts.
 
-    A table without sexes has the sex "all", and one without ages the age "0+". Ages are whole
-    numbers if all are single years, the oldest being open. With `partial`, a file that cannot be
-    used as it is can still be looked at: the year may be unknown, and variants are all kept.
+    Parameters
+    ----------
+    source : path or DataFrame or Source
+        A path, a data frame, or a `Source` that says how to read either.
+    partial : bool, default False
+        Let a file that cannot be used as it is be looked at: the year may be unknown, and variants
+        are all kept.
+
+    Returns
+    -------
+    pandas.DataFrame
+        `area, year, sex, age, population`, with `zone` in front if the file has zones. A table
+        without sexes has the sex "all", and one without ages the age "0+". Ages are whole numbers
+        if all are single years, the oldest being open.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodata import read_population
+    >>> wide = pd.DataFrame({"area": ["A"], "year": 2021, "sex": "F", "0-64": 80, "65+": 20})
+    >>> read_population(wide)
+      area  year     sex   age  population
+    0    A  2021  female  0-64        80.0
+    1    A  2021  female   65+        20.0
     """
     keys = ("zone", "area", *(["variant"] if partial else []), "year", "sex", "age")
     optional = tuple(key for key in keys if key != "year" or partial)
@@ -121,10 +144,30 @@ def _refuse_hidden_totals(reading: Reading) -> None:
             )
 
 
+@checked
 def read_dwellings(source: SourceLike, *, partial: bool = False) -> pd.DataFrame:
-    """Dwellings as `zone` or `area` (or both), `year, dwellings`: a stock, or net additions.
+    """Read a stock of dwellings, or net additions to it.
 
-    With `partial`, the year may be unknown.
+    Parameters
+    ----------
+    source : path or DataFrame or Source
+        A path, a data frame, or a `Source` that says how to read either.
+    partial : bool, default False
+        Let the year be unknown, so that the file can at least be looked at.
+
+    Returns
+    -------
+    pandas.DataFrame
+        `zone` or `area` (or both), `year, dwellings`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodata import read_dwellings
+    >>> read_dwellings(pd.DataFrame({"zone": ["a"], "2020": [100], "2021": [104]}))
+      zone  year  dwellings
+    0    a  2020      100.0
+    1    a  2021      104.0
     """
     optional = ("zone", "area", *["year"] * partial)
     request = Request(("zone", "area", "year"), ("dwellings",), optional, needs=_PLACED)
@@ -133,10 +176,29 @@ def read_dwellings(source: SourceLike, *, partial: bool = False) -> pd.DataFrame
     return table if "year" in table else _undated(reading, table, "dwellings")
 
 
+@checked
 def read_households(source: SourceLike, *, partial: bool = False) -> pd.DataFrame:
-    """Households as `area` or `zone`, `year`, `type` if the file has types, and `households`.
+    """Read counts of households.
 
-    With `partial`, the year may be unknown.
+    Parameters
+    ----------
+    source : path or DataFrame or Source
+        A path, a data frame, or a `Source` that says how to read either.
+    partial : bool, default False
+        Let the year be unknown, so that the file can at least be looked at.
+
+    Returns
+    -------
+    pandas.DataFrame
+        `area` or `zone`, `year`, `type` if the file has types, and `households`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodata import read_households
+    >>> read_households(pd.DataFrame({"Area": ["A"], "Year": [2021], "Households": [1200]}))
+      area  year  households
+    0    A  2021      1200.0
     """
     optional = ("zone", "area", "type", *["year"] * partial)
     request = Request(("zone", "area", "year", "type"), ("households",), optional, needs=_PLACED)
@@ -146,12 +208,29 @@ def read_households(source: SourceLike, *, partial: bool = False) -> pd.DataFram
     return table if "year" in table else _undated(reading, table, "households")
 
 
+@checked
 def read_components(source: SourceLike) -> pd.DataFrame:
-    """Components of change by `area` and `year`, and by `sex` and `age` if the file has them.
+    """Read the components of change. Moves between the countries of the UK count as internal.
 
-    The columns are those that the file has of population, births, deaths, internal_in,
-    internal_out, international_in, international_out and other. A figure that is not published is
-    NaN. Moves between the countries of the UK count as internal.
+    Parameters
+    ----------
+    source : path or DataFrame or Source
+        A path, a data frame, or a `Source` that says how to read either.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By `area` and `year`, and by `sex` and `age` if the file has them. The columns are those
+        that the file has of population, births, deaths, internal_in, internal_out,
+        international_in, international_out and other. A figure that is not published is NaN.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodata import read_components
+    >>> read_components(pd.DataFrame({"area": ["A"], "births_2021": [90], "deaths_2021": [70]}))
+      area  year  births  deaths
+    0    A  2021    90.0    70.0
     """
     keys, names = ("area", "year", "sex", "age"), (*_PART_OF, *COMPONENTS[2:], *COMPONENTS[:2])
     listed_down = Request((*keys, "component"), ("value",), keys[2:])
@@ -175,11 +254,29 @@ def read_components(source: SourceLike) -> pd.DataFrame:
     ]
 
 
+@checked
 def read_changes(source: SourceLike) -> pd.DataFrame:
-    """A scenario's changes as `area, year` and a column for each factor, NaN where blank.
+    """Read a scenario's changes to homes, jobs and other factors.
 
-    Factors are named in lower case, with households and dwellings as `homes`. They may also be
-    listed down a column named `factor`.
+    Parameters
+    ----------
+    source : path or DataFrame or Source
+        A path, a data frame, or a `Source` that says how to read either. Factors are its columns,
+        or are listed down a column named `factor`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        `area, year` and a column for each factor, NaN where blank. Factors are named in lower case,
+        with households and dwellings as `homes`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodata import read_changes
+    >>> read_changes(pd.DataFrame({"Area": ["A"], "Year": [2030], "Dwellings": [500]}))
+      area  year  homes
+    0    A  2030  500.0
     """
     source = as_source(source)
     keys = ("area", "year")

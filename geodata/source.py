@@ -15,7 +15,19 @@ if TYPE_CHECKING:
 
 
 class Source(Settings):
-    """A file: its path alone, or a table of the keys below."""
+    """A file: its path alone, or a table of the keys below.
+
+    In Python, a data frame or a `Raster` may be given as the file.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodata import Source, read_dwellings
+    >>> table = pd.DataFrame({"Ward": ["a"], "Stock": [120]})
+    >>> source = Source(file=table, columns={"zone": "Ward", "dwellings": "Stock"}, year=2021)
+    >>> read_dwellings(source).values.tolist()
+    [['a', 2021, 120.0]]
+    """
 
     file: Path = setting(..., "Path, relative to the study file.")
     sheet: str | None = setting(None, "Sheet of a workbook, or member of a zip file.")

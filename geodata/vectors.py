@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from geodata.arguments import checked
 from geodata.crs import parse_crs, same_crs, stated_crs
 from geodata.errors import InputError, listed, located, warn
 from geodata.paths import gdal_path
@@ -29,14 +30,36 @@ ALIASES = {
 }
 
 
+@checked
 def read_vector(
     source: SourceLike, *, crs: str | None = None, columns: Sequence[str] = ()
 ) -> GeoDataFrame:
     """Read a GeoPackage, Shapefile (zipped or not), GeoJSON, TopoJSON, GeoParquet or point table.
 
     Invalid shapes are repaired and features with no shape are dropped, each with a warning.
-    The result is in `crs` if that is given. With `columns`, only those are kept, under those
-    names, whatever their letter case in the file.
+
+    Parameters
+    ----------
+    source : path or DataFrame or Source
+        A path, a data frame, or a `Source` that says how to read either.
+    crs : str, optional
+        The coordinate system to give the features in; by default, their own.
+    columns : Sequence[str], optional
+        Keep only these, under these names, whatever their letter case in the file.
+
+    Returns
+    -------
+    GeoDataFrame
+        A row for each feature.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodata import Source, read_vector
+    >>> points = pd.DataFrame({"NAME": ["Halt"], "easting": [430000], "northing": [433000]})
+    >>> read_vector(Source(file=points, crs="EPSG:27700"), columns=["name"])
+       name               geometry
+    0  Halt  POINT (430000 433000)
     """
     source = as_source(source)
     require_file(source.file)

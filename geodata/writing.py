@@ -17,6 +17,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
+from geodata.arguments import checked
 from geodata.errors import InputError, in_use
 from geodata.paths import free_name, refuse_device
 
@@ -30,10 +31,27 @@ FORMULA = r"'*\s*[=+\-@]"
 _NUMBER = r"^[+-]?\d+(\.\d+)?$"
 
 
+@checked
 def write_table(frame: pd.DataFrame, path: PathLike) -> None:
     """Write a table, without its index, as CSV, TSV, Parquet or xlsx by the file's extension.
 
     In CSV, text such as `=1+1` gets an apostrophe in front, which `read_table` takes off again.
+
+    Parameters
+    ----------
+    frame : pandas.DataFrame
+        The table.
+    path : path
+        The file, which is replaced whole or not at all.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodata import write_table
+    >>> from pathlib import Path
+    >>> write_table(pd.DataFrame({"area": ["A"], "homes": [120]}), "homes.csv")
+    >>> Path("homes.csv").read_text().split()
+    ['area,homes', 'A,120']
     """
     path = Path(path)
     kind = table_format(path)
@@ -133,8 +151,25 @@ def _quoted(text: pa.Array, separator: str) -> pa.Array:
     return pc.if_else(pc.match_substring_regex(text, f'["\r\n{separator}]'), wrapped, text)
 
 
+@checked
 def write_workbook(sheets: Mapping[str, pd.DataFrame], path: PathLike) -> None:
-    """Write tables as the sheets of an xlsx workbook. Text is never made a formula or a link."""
+    """Write tables as the sheets of an xlsx workbook. Text is never made a formula or a link.
+
+    Parameters
+    ----------
+    sheets : Mapping[str, pandas.DataFrame]
+        The tables, by the name of their sheet.
+    path : path
+        The file, which is replaced whole or not at all.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodata import read_table, write_workbook
+    >>> write_workbook({"Plan": pd.DataFrame({"area": ["A"], "homes": [120]})}, "plan.xlsx")
+    >>> read_table("plan.xlsx", text=["area"], numbers=["homes"]).values.tolist()
+    [['A', 120.0]]
+    """
     import xlsxwriter
     from xlsxwriter.exceptions import FileCreateError
 

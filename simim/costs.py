@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 import pandas as pd
 
+from geodata.arguments import checked
 from geodata.errors import InputError, listed
 
 if TYPE_CHECKING:
@@ -15,16 +16,32 @@ if TYPE_CHECKING:
 EARTH_RADIUS_KM = 6371.0088
 
 
+@checked
 def distances(
     places: GeoDataFrame | GeoSeries,
     measure: Literal["straight-line", "great-circle"] = "straight-line",
     within_area: float | None = None,
 ) -> pd.DataFrame:
-    """Kilometres between the centroids of shapes or points, on their index.
+    """Kilometres between the centroids of shapes or points.
 
-    The diagonal is `within_area`, or else half the distance to the nearest other place.
+    Parameters
+    ----------
+    places : GeoDataFrame or GeoSeries
+        The places, with a coordinate system.
+    measure : {'straight-line', 'great-circle'}, default 'straight-line'
+        Across the map, or over the globe.
+    within_area : float, optional
+        The diagonal, in kilometres; by default half the distance to the nearest other place.
 
+    Returns
+    -------
+    pandas.DataFrame
+        A square table, on the index of `places`.
+
+    Examples
+    --------
     >>> import geopandas as gpd
+    >>> from simim import distances
     >>> towns = gpd.GeoSeries.from_xy([0, 3000], [0, 4000], index=["a", "b"], crs=27700)
     >>> distances(towns).loc["a"].to_dict()
     {'a': 2.5, 'b': 5.0}
@@ -65,8 +82,31 @@ def with_diagonal(costs: pd.DataFrame, within_area: float | None) -> pd.DataFram
     return pd.DataFrame(values, costs.index, costs.columns, copy=False)
 
 
+@checked
 def shared_borders(shapes: GeoDataFrame | GeoSeries, tolerance: float = 0.0) -> pd.DataFrame:
-    """1 for the pairs of shapes that touch or lie within `tolerance` of each other, else 0."""
+    """Which shapes are neighbours.
+
+    Parameters
+    ----------
+    shapes : GeoDataFrame or GeoSeries
+        The places.
+    tolerance : float, default 0.0
+        The widest gap that still counts as touching, in the shapes' own units.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A square table: 1 for the pairs that touch, and else 0.
+
+    Examples
+    --------
+    >>> import geopandas as gpd
+    >>> import shapely
+    >>> from simim import shared_borders
+    >>> strips = gpd.GeoSeries(shapely.box([0, 1, 2], 0, [1, 2, 3], 1), index=["a", "b", "c"])
+    >>> shared_borders(strips).loc["a"].to_dict()
+    {'a': 0.0, 'b': 1.0, 'c': 0.0}
+    """
     import shapely
 
     outlines = shapes.geometry.to_numpy()
@@ -76,13 +116,30 @@ def shared_borders(shapes: GeoDataFrame | GeoSeries, tolerance: float = 0.0) -> 
     return pd.DataFrame(touching, shapes.index, shapes.index)
 
 
+@checked
 def accessibility(
     jobs: pd.Series | pd.DataFrame, costs: pd.DataFrame, commute: float
 ) -> pd.Series | pd.DataFrame:
-    """A_i = sum_j jobs_j exp(-cost_ij / commute), on the index of `costs`. NaN is out of reach.
+    """The jobs within reach of each area: A_i = sum_j jobs_j exp(-cost_ij / commute).
 
-    `jobs` is by area, or has years in rows and areas in columns; so has the result.
+    Parameters
+    ----------
+    jobs : pandas.Series or pandas.DataFrame
+        By area, or with years in rows and areas in columns.
+    costs : pandas.DataFrame
+        With origins in rows. NaN is out of reach.
+    commute : float
+        The cost at which a job counts for 1/e of one on the doorstep.
 
+    Returns
+    -------
+    pandas.Series or pandas.DataFrame
+        Laid out as `jobs` is, for the areas in the index of `costs`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from simim import accessibility
     >>> costs = pd.DataFrame([[0, 20], [20, 0]], ["a", "b"], ["a", "b"])
     >>> accessibility(pd.Series({"a": 0, "b": 1000}), costs, commute=20).round().to_dict()
     {'a': 368.0, 'b': 1000.0}

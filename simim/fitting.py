@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from geodata.arguments import checked
 from geodata.errors import listed, warn
 from simim.design import HOLDS_DESTINATIONS, HOLDS_ORIGINS, Design, active_factors, build
 from simim.result import Fit
@@ -17,6 +18,7 @@ from simim.spint_engine import solve_with_spint
 COLLINEAR = 5.0
 
 
+@checked
 def fit(
     flows: pd.DataFrame,
     *,
@@ -32,13 +34,32 @@ def fit(
     each origin in place of the emitters, an attraction-constrained model one for each destination
     in place of the attractors, and a doubly-constrained model both.
 
-    `flows` is tidy (`origin, destination, flow`) or a matrix with the origins as its index. A pair
-    with no flow, or NaN, is not fitted, but is predicted if it has a cost. `costs` and each of
-    `pair_terms` (such as shared borders; they are not logged) name a column of `flows` or are
-    tables of their own. Emitters and attractors are columns of `factors`, which is indexed by
-    area, or of `flows`. Moves within an area are left out unless `within`. `settings` are those of
-    `GravitySettings`.
+    Parameters
+    ----------
+    flows : pandas.DataFrame
+        Tidy (`origin, destination, flow`), or a matrix with the origins as its index. A pair with
+        no flow, or NaN, is not fitted, but is predicted if it has a cost.
+    costs : str or pandas.DataFrame, default 'cost'
+        A column of `flows`, or a table of its own.
+    factors : pandas.DataFrame, optional
+        Indexed by area. Emitters and attractors are its columns, or those of `flows`.
+    pair_terms : Mapping[str, str or pandas.DataFrame], optional
+        Further terms by name, such as shared borders, each given as `costs` is. They are not
+        logged.
+    within : bool, default False
+        Whether to fit the moves within an area too.
+    settings
+        Those of `GravitySettings`.
 
+    Returns
+    -------
+    Fit
+        The coefficients, the fitted flows and the scores.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from simim import fit
     >>> flows = pd.DataFrame({"origin": "a", "destination": ["b", "c", "d"]})
     >>> flows = flows.assign(cost=[1, 2, 4], flow=[160, 40, 10])
     >>> fit(flows, model="production", decay="power").coefficients.round(6).to_dict()

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from geodata.arguments import checked
 from geodata.errors import InputError, listed
 from simim.furness import balance_both
 from simim.pairs import Array, as_matrix
@@ -14,6 +15,7 @@ from simim.settings import COMMUTING_DECAY
 OUTSIDE = "(outside)"
 
 
+@checked
 def commuting(
     census: pd.DataFrame,
     workers: pd.Series,
@@ -30,19 +32,24 @@ def commuting(
 
     Parameters
     ----------
-    census
+    census : pandas.DataFrame
         Observed commuters: `origin, destination, flow`, or a matrix with origins in its rows.
-    workers, jobs
+    workers, jobs : pandas.Series
         The employed residents and the jobs of each place.
-    time_shares
+    time_shares : pandas.DataFrame, optional
         Each pair's travel time over what it was at the census. Pairs not given are unchanged.
-    decay
+    decay : float, optional
         The power of travel time with which commuting falls.
 
     Returns
     -------
-    A matrix of workers, with homes in its rows and workplaces in its columns.
+    pandas.DataFrame
+        A matrix of workers, with homes in its rows and workplaces in its columns.
 
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from simim import commuting
     >>> census = pd.DataFrame([[80, 20], [10, 90]], ["a", "b"], ["a", "b"])
     >>> commuting(census, census.sum(axis=1), pd.Series({"a": 60, "b": 140})).round()
           a     b

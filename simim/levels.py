@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from geodata.arguments import checked
 from geodata.errors import InputError, listed
 from simim.pairs import Array
 
 
+@checked
 def changed_levels(reference: pd.DataFrame, changes: pd.DataFrame) -> pd.DataFrame:
     """A factor's levels (years in rows, areas in columns) after some lasting changes.
 
@@ -17,6 +19,22 @@ def changed_levels(reference: pd.DataFrame, changes: pd.DataFrame) -> pd.DataFra
     - "percent": from that year on it is higher by `amount` per cent. Percentages add up.
     - "add": from that year on it is higher by `amount`.
 
+    Parameters
+    ----------
+    reference : pandas.DataFrame
+        The levels without the changes.
+    changes : pandas.DataFrame
+        A row for each change.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The changed levels, laid out as `reference` is.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from simim import changed_levels
     >>> homes = pd.DataFrame({"a": [100.0, 110, 120]}, index=[2020, 2021, 2022])
     >>> rows = pd.DataFrame({"area": "a", "year": [2021, 2022], "kind": "add", "amount": 5})
     >>> changed_levels(homes, rows)["a"].tolist()

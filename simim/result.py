@@ -22,18 +22,38 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Fit(Summarised):
-    """What `fit` returns, whichever engine it used."""
+    """What `fit` returns, whichever engine it used.
+
+    Attributes
+    ----------
+    settings : GravitySettings
+        The form of the model.
+    coefficients : pandas.Series
+        By term. `decay` is negative where flows fall with cost.
+    observed : pandas.DataFrame
+        Origins by destinations; NaN for the pairs that were not fitted.
+    fitted : pandas.DataFrame
+        Origins by destinations, for every pair with a cost, fitted or not.
+    knots : tuple[float, ...]
+        The costs at which a spline decay passes from one band to the next.
+    held : tuple[str, ...]
+        The terms that a non-negative fit holds at zero.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from simim import fit
+    >>> flows = pd.DataFrame({"origin": "a", "destination": ["b", "c", "d"]})
+    >>> model = fit(flows.assign(cost=[1, 2, 4], flow=[160, 40, 10]))
+    >>> print(model.fitted.loc["a", "c"].round(), round(model.common_part, 3))
+    40.0 1.0
+    """
 
     settings: GravitySettings
-    #: By term. `decay` is negative where flows fall with cost.
     coefficients: pd.Series
-    #: Origins by destinations; NaN for the pairs that were not fitted.
     observed: pd.DataFrame = field(repr=False)
-    #: Origins by destinations, for every pair with a cost, fitted or not.
     fitted: pd.DataFrame = field(repr=False)
-    #: The costs at which a spline decay passes from one band to the next.
     knots: tuple[float, ...]
-    #: The terms that a non-negative fit holds at zero.
     held: tuple[str, ...]
     _covariance: Array = field(repr=False)
     _parameters: int = field(repr=False)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from geodata.arguments import checked
 from geodata.errors import InputError
 from simim.pairs import Array
 
@@ -18,14 +19,31 @@ if TYPE_CHECKING:
 _JOINS = 200
 
 
+@checked
 def route_shares(centroids: GeoSeries, routes: Sequence[tuple[Any, float]]) -> pd.DataFrame:
     """The share of each pair's cost that is left once the routes are open.
 
-    A route is a shapely line, in the centroids' projected coordinates, and its saving: a kilometre
-    on it costs `1 - saving` of one off it. Travellers go straight to any point of a route, may
-    change routes, and go direct when that is cheaper. Multiply costs of any kind by the result.
+    Travellers go straight to any point of a route, may change routes, and go direct when that is
+    cheaper.
 
-    >>> import geopandas as gpd, shapely
+    Parameters
+    ----------
+    centroids : GeoSeries
+        The places, in projected coordinates.
+    routes : Sequence[tuple[Any, float]]
+        Each is a shapely line in the same coordinates, and its saving: a kilometre on it costs `1 -
+        saving` of one off it.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A square table of shares, by which costs of any kind may be multiplied.
+
+    Examples
+    --------
+    >>> import geopandas as gpd
+    >>> import shapely
+    >>> from simim import route_shares
     >>> towns = gpd.GeoSeries.from_xy([0, 100, 0], [0, 0, 50], index=["a", "b", "c"])
     >>> railway = shapely.LineString([(0, 0), (100, 0)])
     >>> route_shares(towns, [(railway, 0.4)]).loc["a"].round(3).to_dict()

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
+from geodata.arguments import checked
 from geodata.errors import InputError, listed
 from simim.design import active_factors, term_name
 from simim.filling import Needs, fill_targets, net_effect
@@ -120,6 +121,7 @@ class Response:
         return fill_targets(flows, needs, 1.0 if self.model == "attraction" else self.inflow_share)
 
 
+@checked
 def response(
     fit: Fit,
     reference: Mapping[str, pd.DataFrame],
@@ -136,9 +138,41 @@ def response(
     closed: `inflow_share` of it by more arrivals and the rest by fewer departures, or all by
     arrivals in the attraction- and doubly-constrained models.
 
-    `reference` and `changed` give factors' levels, with years in rows and areas in columns.
-    `changed_costs` gives the matrix in force from each of some years on, in place of `costs`.
-    Factors, areas and pairs that are not given do not change.
+    Parameters
+    ----------
+    fit : Fit
+        The fitted model.
+    reference, changed : Mapping[str, pandas.DataFrame]
+        Each factor's levels without and with the scenario, with years in rows and areas in columns.
+        Factors and areas that are not given do not change.
+    costs : pandas.DataFrame, optional
+        The costs without the scenario.
+    changed_costs : Mapping[int, pandas.DataFrame], optional
+        The matrix in force from each of some years on, in place of `costs`. Pairs that are not
+        given do not change.
+    inflow_share : float, default 0.5
+        The share of a gap that is closed by more arrivals.
+
+    Returns
+    -------
+    callable
+        A function from a year's `cohort.Moves` to its new flows. Its `pull` and `push` are the
+        logarithms of what the changed factors do to each area.
+
+    Examples
+    --------
+    Movers go by homes here, so twice the homes give twice the pull:
+
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from simim import fit, response
+    >>> flows = pd.DataFrame({"origin": "a", "destination": list("bcde"), "cost": [1, 2, 1, 2]})
+    >>> flows = flows.assign(homes=[100, 100, 200, 200], flow=[40, 20, 80, 40])
+    >>> homes = pd.DataFrame({"b": [100.0, 100.0]}, index=[2020, 2021])
+    >>> doubled = homes.assign(b=[100.0, 200.0])
+    >>> effect = response(fit(flows, attractors=["homes"]), {"homes": homes}, {"homes": doubled})
+    >>> np.exp(effect.pull["b"]).round(3).tolist()
+    [1.0, 2.0]
     """
     if not 0 <= inflow_share <= 1:
         raise InputError(f"inflow_share is {inflow_share}: it must be from 0 to 1.")

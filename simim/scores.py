@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from geodata.arguments import checked
 from geodata.errors import InputError
 from simim.pairs import Array
 
@@ -33,11 +34,24 @@ def poisson_sums(observed: Array, fitted: Array) -> tuple[int, float, float]:
     return count, max(float(pearson), 0.0), max(float(deviance), 0.0)
 
 
+@checked
 def common_part(observed: pd.DataFrame, fitted: pd.DataFrame) -> float:
     """The common part of flows, 2 sum min(T, F) / (sum T + sum F), over the observed pairs.
 
-    Both are matrices with the origins as their index. NaN marks a pair as not observed.
+    Parameters
+    ----------
+    observed, fitted : pandas.DataFrame
+        Matrices with the origins as their index. NaN marks a pair as not observed.
 
+    Returns
+    -------
+    float
+        From 0, where no mover is on the right pair, to 1.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from simim import common_part
     >>> common_part(pd.DataFrame([[10, 30]]), pd.DataFrame([[20, 20]]))
     0.75
     """

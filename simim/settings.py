@@ -16,7 +16,14 @@ COMMUTING_DECAY = -3.0
 
 
 class GravitySettings(Settings):
-    """Which totals are held, how flows fall with cost, and what pushes and pulls."""
+    """Which totals are held, how flows fall with cost, and what pushes and pulls.
+
+    Examples
+    --------
+    >>> from simim import GravitySettings
+    >>> GravitySettings(model="doubly", decay="exponential").model
+    'doubly'
+    """
 
     model: Model = setting(
         "production",

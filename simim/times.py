@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from geodata.arguments import checked
 from geodata.errors import InputError
 from simim.network import MARGIN, Network, centres
 from simim.pairs import Array
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 _BLOCK = 64
 
 
+@checked
 def travel_times(
     places: GeoDataFrame | GeoSeries,
     roads: GeoDataFrame | None = None,
@@ -38,28 +40,33 @@ def travel_times(
 
     Parameters
     ----------
-    places
+    places : GeoDataFrame or GeoSeries
         Points, or shapes whose centroids are taken, in metres.
-    roads, railways
+    roads, railways : GeoDataFrame, optional
         Lines with a column `speed`, in km/h, in the places' coordinate system.
-    stations
+    stations : GeoDataFrame, optional
         Points with a column `wait`, in minutes. A journey by train takes the mean of the waits at
         its two ends, so it is as long as the journey back.
-    destinations
+    destinations : GeoDataFrame or GeoSeries, optional
         Where the journeys end, if not at the same places.
-    off_network_speed
+    off_network_speed : float, optional
         In km/h.
-    slow_ends
-        The metres at each end of a journey in which travel off the network goes at a fifth of
-        that speed, for side streets and parking.
-    limit
+    slow_ends : float, optional
+        The metres at each end of a journey in which travel off the network goes at a fifth of that
+        speed, for side streets and parking.
+    limit : float, optional
         Longer journeys are given as infinite, which saves time on a large network. In minutes.
 
     Returns
     -------
-    A table of minutes, with the places in its rows and the destinations in its columns.
+    pandas.DataFrame
+        A table of minutes, with the places in its rows and the destinations in its columns.
 
-    >>> import geopandas as gpd, shapely
+    Examples
+    --------
+    >>> import geopandas as gpd
+    >>> import shapely
+    >>> from simim import travel_times
     >>> towns = gpd.GeoSeries.from_xy([0, 60_000, 60_000], [0, 0, 2000], index=["a", "b", "c"])
     >>> road = shapely.LineString([(0, 0), (60_000, 0)])
     >>> roads = gpd.GeoDataFrame({"speed": [120]}, geometry=[road])

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from geodata.arguments import checked
 from geodata.arithmetic import ratio
+from geodata.display import Summarised, Summary, counted
 from geodata.errors import InputError, listed, warn
 from udm.accounts import overflow
 from udm.building import Builder, Ledger
@@ -23,26 +25,59 @@ NEW = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Allocation:
-    """The land at the end of the period. Grids are zero outside the zones."""
+class Allocation(Summarised):
+    """The land at the end of the period. Grids are zero outside the zones.
 
-    #: 0 open, 1 built before, 2 new.
+    Attributes
+    ----------
+    development : numpy.ndarray
+        0 open, 1 built before, 2 new.
+    year_built : numpy.ndarray
+        The last year of the step that built a new cell.
+    suitability : numpy.ndarray
+        Under the layers of the last year, without feedback.
+    base_population, population, dwellings : numpy.ndarray
+        Each cell's people at the start, and its people and homes at the end.
+    overflow : pandas.DataFrame
+        One row per zone, in which `growth = placed + unplaced`.
+    land_take : pandas.DataFrame
+        The `hectares` of each constraint `layer` that were built on.
+    sites : pandas.DataFrame
+        The `dwellings` built on each `site`, and the `hectares` of new land they took.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from udm import Attractor, Constraint, Landscape, ZoneGrid, allocate
+    >>> from geodata import Grid
+    >>> zones = ZoneGrid(Grid(0, 100, 100, 100, 1, 5), np.zeros((1, 5)), ["a"])
+    >>> town = Constraint(np.array([[1, 0, 0, 0, 0]]), built=True)
+    >>> land = Landscape(zones, {"view": Attractor(np.array([[0, 1, 2, 3, 4]]))}, {"town": town})
+    >>> result = allocate(land, pd.DataFrame({"a": [30, 90]}, index=[2020, 2030]))
+    >>> result.development.tolist()
+    [[1, 0, 0, 2, 2]]
+    """
+
     development: Array
-    #: The last year of the step that built a new cell.
     year_built: Array
-    #: Under the layers of the last year, without feedback.
     suitability: Array
     base_population: Array
     population: Array
     dwellings: Array
-    #: One row per zone, in which `growth = placed + unplaced`.
     overflow: pd.DataFrame
-    #: The `hectares` of each constraint `layer` that were built on.
     land_take: pd.DataFrame
-    #: The `dwellings` built on each `site`, and the `hectares` of new land they took.
     sites: pd.DataFrame
 
+    def _summary(self) -> Summary:
+        sums = self.overflow[["cells_built", "placed", "unplaced"]].sum()
+        facts = {name.replace("_", " "): f"{total:,.0f}" for name, total in sums.items()}
+        cells = self.development, np.ones(self.development.shape, bool)
+        title = f"Allocation in {counted(len(self.overflow), 'zone')}"
+        return Summary(title, facts, maps={"At the end": cells})
 
+
+@checked
 def allocate(
     landscape: Landscape,
     people: pd.DataFrame,
@@ -57,14 +92,40 @@ def allocate(
 ) -> Allocation:
     """Build the cells that each zone's growth needs, a year at a time.
 
-    `people` and `dwellings` have a row per year and a column per zone. `sites` is the cell table
-    of `lay_out`. `infill` is the share of growth off the sites that goes on built cells. `weights`
-    replaces attractors' weights, `seed` orders tied cells, and `threads` changes only the speed.
+    Parameters
+    ----------
+    landscape : Landscape
+        The zones and their layers.
+    people : pandas.DataFrame
+        With a row for each year and a column for each zone.
+    dwellings : pandas.DataFrame, optional
+        The same for homes; by default, people over `rules.people_per_dwelling`.
+    rules : Rules, optional
+        How growth is turned into cells.
+    sites : pandas.DataFrame, optional
+        The table `cells` of `lay_out`.
+    infill : pandas.Series or float, default 0
+        The share of growth off the sites that goes on built cells, in all zones or in each.
+    weights : Mapping[str, float], optional
+        Weights to use in place of the attractors' own.
+    seed : int, default 0
+        It orders tied cells.
+    threads : int, optional
+        It changes only the speed.
 
+    Returns
+    -------
+    Allocation
+        The cells at the end of the period, and each zone's overflow.
+
+    Examples
+    --------
     Here 30 people live on one cell, so 60 more need two, and the best two are in the east:
 
-    >>> from geodata.grid import Grid
-    >>> from udm import Attractor, Constraint, ZoneGrid
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from udm import Attractor, Constraint, Landscape, ZoneGrid, allocate
+    >>> from geodata import Grid
     >>> zones = ZoneGrid(Grid(0, 0, 100, 100, 1, 5), np.zeros((1, 5)), ["a"])
     >>> town = Constraint(np.array([[1, 0, 0, 0, 0]]), built=True)
     >>> land = Landscape(zones, {"view": Attractor(np.array([[0, 1, 2, 3, 4]]))}, {"town": town})

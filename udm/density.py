@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from geodata.arguments import checked
 from geodata.arithmetic import ratio
 from geodata.errors import InputError, listed, warn
 from udm.landscape import Landscape
@@ -81,6 +82,7 @@ def _observed(landscape: Landscape, base: Array, needed: Array, rules: Rules) ->
     return np.where(known, own, np.where(pooled > 0, pooled, np.median(own[known])))
 
 
+@checked
 def capacity(
     landscape: Landscape,
     base: pd.Series,
@@ -90,10 +92,42 @@ def capacity(
     reserved: Array | None = None,
     selectivity: float = 1,
 ) -> pd.DataFrame:
-    """The land of each zone, and the `capacity` of its free cells in the unit of `base`.
+    """The free land of each zone, and how much it could hold.
 
-    `free_hectares` are free in any of the `years`. `suitable_hectares` counts each as its
-    suitability to the power `selectivity`, as a mean over the years.
+    Parameters
+    ----------
+    landscape : Landscape
+        The zones and their layers.
+    base : pandas.Series
+        Each zone's people or dwellings at the start, which set its density.
+    years : Sequence[int]
+        The years over which the layers are judged.
+    rules : Rules, optional
+        The densities, and the least patch.
+    reserved : numpy.ndarray, optional
+        Cells that are kept for sites.
+    selectivity : float, default 1
+        The power of suitability in `suitable_hectares`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By zone. `capacity` is in the unit of `base`. `free_hectares` are free in any of the years.
+        `suitable_hectares` counts each as its suitability to the power `selectivity`, as a mean
+        over the years.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from udm import Attractor, Constraint, Landscape, ZoneGrid, capacity
+    >>> from geodata import Grid
+    >>> zones = ZoneGrid(Grid(0, 100, 100, 100, 1, 5), np.zeros((1, 5)), ["a"])
+    >>> town = Constraint(np.array([[1, 0, 0, 0, 0]]), built=True)
+    >>> land = Landscape(zones, {"view": Attractor(np.array([[0, 1, 2, 3, 4]]))}, {"town": town})
+    >>> room = capacity(land, pd.Series({"a": 30}), [2030])
+    >>> room.loc["a", ["free_hectares", "capacity"]].tolist()
+    [4.0, 120.0]
     """
     rules = rules or Rules()
     zones, hectares = landscape.zones, landscape.zones.grid.cell_hectares

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from geodata.arithmetic import ratio
+from geodata.display import Summarised, Summary, brief, counted
 from geodata.errors import InputError, listed, located, warn
 from udm.chances import Chances
 from udm.layers import Attractor, Constraint, Release
@@ -20,14 +21,38 @@ from udm.zone_grid import Array, ZoneGrid
 _ROUNDING = 1e-6
 
 
-class Landscape:
+class Landscape(Summarised):
     """Zones with their layers, by name. Nothing changes it, so threads may share one.
 
-    `threshold` blocks a cell that the hard constraints together cover more of. `area_of` gives each
-    zone's area; without it all are in one. `density` (by zone) and `density_grid` (by cell, which
-    wins) override the observed density per hectare wherever they are not NaN. `residents` is a
-    weight for each cell, by which a zone's first people are spread; without it, its built cells
-    share them evenly. With the `chances` of a land model, suitability is a chance of building.
+    Parameters
+    ----------
+    zones : ZoneGrid
+        The zones on their grid.
+    attractors, constraints
+        The layers, by name.
+    threshold : float, default 0.5
+        A cell is blocked if the hard constraints together cover more of it than this.
+    area_of : pandas.Series, optional
+        Each zone's area; without it all are in one.
+    density, density_grid
+        Densities per hectare, by zone and by cell, which override the observed one wherever they
+        are not NaN. That by cell wins.
+    residents : numpy.ndarray, optional
+        A weight for each cell, by which a zone's first people are spread. Without it, its built
+        cells share them evenly.
+    chances : Chances, optional
+        Those of a land model. With them, suitability is a chance of building.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from udm import Attractor, Constraint, Landscape, ZoneGrid
+    >>> from geodata import Grid
+    >>> zones = ZoneGrid(Grid(0, 100, 100, 100, 1, 5), np.zeros((1, 5)), ["a"])
+    >>> town = Constraint(np.array([[1, 0, 0, 0, 0]]), built=True)
+    >>> land = Landscape(zones, {"view": Attractor(np.array([[0, 1, 2, 3, 4]]))}, {"town": town})
+    >>> land.suitability(2030).tolist()
+    [[0.0, 0.25, 0.5, 0.75, 1.0]]
     """
 
     def __init__(
@@ -211,6 +236,13 @@ class Landscape:
         return pd.DataFrame(
             {"layer": pd.Series(list(layers), dtype=str), "hectares": np.array(hectares, float)}
         )
+
+    def _summary(self) -> Summary:
+        title = (
+            f"Landscape of {counted(len(self.zones.codes), 'zone')}, on {brief(self.zones.grid)}"
+        )
+        facts = {"attractors": brief(self.attractors), "constraints": brief(self.constraints)}
+        return Summary(title, facts)
 
 
 def over(coverage: Array, threshold: float) -> Array:

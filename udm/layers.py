@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from geodata.arguments import checked
+from geodata.display import Summarised
 from udm.rules import Decay
 
 
@@ -20,8 +22,27 @@ class _Dated:
 
 
 @dataclass(frozen=True, eq=False)
-class Attractor(_Dated):
-    """Values that draw building; NaN counts as the worst. With `reverse`, less is better."""
+class Attractor(_Dated, Summarised):
+    """Values that draw building.
+
+    Attributes
+    ----------
+    values : numpy.ndarray
+        For each cell. NaN counts as the worst.
+    weight : float
+        Its weight in the mean of the attractors.
+    reverse : bool
+        Whether less is better.
+    start, end
+        The first and last year in which it acts; by default, always.
+
+    Examples
+    --------
+    >>> from udm import Attractor, pull
+    >>> station = Attractor(pull([[0, 500, 1000]], 500), weight=2, start=2032)
+    >>> station.in_force(2030), station.in_force(2032)
+    (False, True)
+    """
 
     values: NDArray[Any]
     weight: float = 1
@@ -36,11 +57,31 @@ class Release(_Dated):
 
 
 @dataclass(frozen=True, eq=False)
-class Constraint(_Dated):
-    """The share of each cell that a layer covers, as 0 to 1 or as booleans.
+class Constraint(_Dated, Summarised):
+    """Land that is closed to building, or made less suitable for it.
 
-    With a `penalty` of 1 it blocks cells covered by more than `threshold`. With less it only
-    lowers suitability, by penalty x coverage. A `built` layer marks the cells it blocks as built.
+    Attributes
+    ----------
+    coverage : numpy.ndarray
+        The share of each cell that the layer covers, as 0 to 1 or as booleans.
+    threshold : float
+        With a penalty of 1, cells covered by more than this are blocked.
+    penalty : float
+        Under 1, it blocks nothing and only lowers suitability, by penalty x coverage.
+    built : bool
+        Whether the cells that it blocks are built on already.
+    releases : tuple[Release, ...]
+        Cells on which it does not act, each with their own years.
+    start, end
+        The first and last year in which it acts; by default, always.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from udm import Constraint
+    >>> green_belt = Constraint(np.array([[1.0, 0.5, 0.0]]), end=2040)
+    >>> green_belt.hard, green_belt.in_force(2041)
+    (True, False)
     """
 
     coverage: NDArray[Any]
@@ -60,11 +101,29 @@ class Constraint(_Dated):
         return self.built or self.penalty >= 1
 
 
+@checked
 def pull(distance: ArrayLike, half_distance: float, decay: Decay = "exponential") -> NDArray[Any]:
     """The pull of a feature: 1 beside it and 1/2 at `half_distance`.
 
     With x = distance / half_distance it is max(1 - x/2, 0), 2^-x, 2^-(x^2) or 1 / (1 + x).
 
+    Parameters
+    ----------
+    distance : array-like
+        In any unit.
+    half_distance : float
+        In the same unit.
+    decay : str, default 'exponential'
+        "linear", "exponential", "gaussian" or "power", in the order of the formulas above.
+
+    Returns
+    -------
+    numpy.ndarray
+        From 0 to 1, in the shape of `distance`.
+
+    Examples
+    --------
+    >>> from udm import pull
     >>> pull([0, 500, 1000], 500).tolist()
     [1.0, 0.5, 0.25]
     >>> pull([0, 500, 1500], 500, "linear").tolist()

@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from geodata.arguments import checked
+from geodata.display import Summarised
 from geodata.errors import InputError, listed
 from udm.zone_grid import Array
 
@@ -63,8 +65,18 @@ class _Features:
 
 
 @dataclass(frozen=True, eq=False)
-class LearntSuitability:
-    """The mean of boosted trees and an additive logistic model, as `learn` fitted them."""
+class LearntSuitability(Summarised):
+    """The mean of boosted trees and an additive logistic model, as `learn` fitted them.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from udm import learn
+    >>> column = np.tile(np.arange(30), (30, 1))
+    >>> before, after = ((column < edge).astype(int) for edge in (5, 8))  # A town spreads east.
+    >>> learn(before, after).predict(after).shape
+    (30, 30)
+    """
 
     _features: _Features
     _models: list[Any]
@@ -91,6 +103,7 @@ class LearntSuitability:
         return chance.reshape(land.shape)
 
 
+@checked
 def learn(
     before: Array,
     after: Array,
@@ -101,12 +114,40 @@ def learn(
     seed: int = 0,
     rare: bool = False,
 ) -> LearntSuitability:
-    """Learn where building happened between two maps of land classes, NaN where unmapped.
+    """Learn where building happened between two maps of land classes.
 
-    A cell is described by its class, its distance to built land, the share of each class around
-    it, and each driver, both as it is and against its surroundings. `cell_size` is in metres.
-    A large map is sampled. If building is `rare`, as points of new homes are, every new cell is
-    kept in the sample.
+    A cell is described by its class, its distance to built land, the share of each class around it,
+    and each driver, both as it is and against its surroundings. A large map is sampled.
+
+    Parameters
+    ----------
+    before, after : numpy.ndarray
+        The maps, with NaN where they are unmapped.
+    built : Collection[float], optional
+        The classes that count as built.
+    drivers : Mapping[str, numpy.ndarray], optional
+        Further maps, such as slope, by name.
+    cell_size : float, default 100
+        In metres.
+    seed : int, default 0
+        For the sample.
+    rare : bool, default False
+        Keep every new cell in the sample, as suits points of new homes.
+
+    Returns
+    -------
+    LearntSuitability
+        A model that gives each cell's chance of being built on.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from udm import learn
+    >>> column = np.tile(np.arange(30), (30, 1))
+    >>> before, after = ((column < edge).astype(int) for edge in (5, 8))  # A town spreads east.
+    >>> chance = learn(before, after).predict(after)
+    >>> print(chance[15, 8] > chance[15, 25])
+    True
     """
     before, after = np.asarray(before, np.float32), np.asarray(after, np.float32)
     drivers, built = drivers or {}, list(built)

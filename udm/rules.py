@@ -12,7 +12,14 @@ _DENSITY = "people or dwellings (as `demand`) per hectare"
 
 
 class Rules(Settings):
-    """How a zone's growth is turned into cells."""
+    """How a zone's growth is turned into cells.
+
+    Examples
+    --------
+    >>> from udm import Rules
+    >>> Rules(demand="dwellings", min_density=30, overflow="densify").min_density
+    30.0
+    """
 
     demand: Literal["people", "dwellings"] = setting(
         "people",

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from geodata.arguments import checked
 from geodata.errors import InputError, warn
 from geodata.grid import Grid
 from udm.allocation import NEW, allocate
@@ -20,12 +21,27 @@ from udm.zone_grid import Array, ZoneGrid
 SQUARE = 1000
 
 
+@checked
 def score(predicted: ArrayLike, observed: ArrayLike) -> pd.Series:
     """Compare two maps of new building, given as booleans over the cells to be scored.
 
     Figure of Merit is hits / (hits + misses + false alarms). As shares of all the cells, quantity
     disagreement is |misses - false alarms|, and allocation disagreement twice the lesser of them.
 
+    Parameters
+    ----------
+    predicted, observed : array-like
+        Whether each cell is new, in the model and in fact.
+
+    Returns
+    -------
+    pandas.Series
+        `figure_of_merit`, `quantity_disagreement` and `allocation_disagreement`, with the counts of
+        `hits`, `misses` and `false_alarms`.
+
+    Examples
+    --------
+    >>> from udm import score
     >>> scores = score([1, 1, 0, 0, 0], [1, 0, 1, 1, 0])
     >>> scores[["figure_of_merit", "quantity_disagreement", "allocation_disagreement"]].tolist()
     [0.25, 0.2, 0.4]
@@ -128,6 +144,7 @@ def cells_with(x: ArrayLike, y: ArrayLike, grid: Grid) -> Array:
     return marked
 
 
+@checked
 def backtest(
     maps: tuple[Array, Array, Array],
     grid: Grid,
@@ -140,9 +157,41 @@ def backtest(
 ) -> pd.DataFrame:
     """Learn from the first two maps of land classes, and predict the building up to the third.
 
-    Each method builds `cells` cells, or else as many as really were built. The first three take
-    the best cells one by one, the fourth grows plots by the default `Rules`, and the last keeps in
-    step with the chances. Built land that reverts is not scored. `rare` is as in `learn`.
+    Built land that reverts is not scored.
+
+    Parameters
+    ----------
+    maps : tuple[numpy.ndarray, numpy.ndarray, numpy.ndarray]
+        Three maps of land classes, in date order, with NaN where they are unmapped.
+    grid : Grid
+        The cells that they lie on.
+    built : Collection[float], optional
+        The classes that count as built.
+    drivers : Mapping[str, numpy.ndarray], optional
+        Further maps to learn from, by name.
+    cells : int, optional
+        How many cells each method builds; by default, as many as really were built.
+    seed : int, default 0
+        For the random choices.
+    rare : bool, default False
+        As in `learn`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The scores of `score` for each method. The first three take the best cells one by one, the
+        fourth grows plots by the default `Rules`, and the last keeps in step with the chances.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from udm import backtest
+    >>> from geodata import Grid
+    >>> column = np.tile(np.arange(30), (30, 1))
+    >>> maps = tuple((column < edge).astype(int) for edge in (5, 8, 11))  # A town spreads east.
+    >>> scores = backtest(maps, Grid(0, 0, 100, 100, 30, 30))
+    >>> print(scores["figure_of_merit"].max())
+    1.0
     """
     from scipy.ndimage import distance_transform_edt
 

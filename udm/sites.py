@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from geodata.arguments import checked
+from geodata.display import Summarised
 from geodata.errors import InputError, listed, warn
 from udm.footprints import Ground
 from udm.landscape import Landscape
@@ -18,28 +20,72 @@ DENSEST, DENSEST_ON_OPEN_LAND, SPARSEST = 600, 150, 2
 
 
 @dataclass(frozen=True, eq=False)
-class SitePlan:
-    """Where and when the homes of sites are built."""
+class SitePlan(Summarised):
+    """Where and when the homes of sites are built.
 
-    #: `site, cell, year, dwellings, new`. Cells are numbered row by row; -1 holds homes that found
-    #: no land. A cell that is not `new` is redeveloped.
+    Attributes
+    ----------
+    cells : pandas.DataFrame
+        `site, cell, year, dwellings, new`. Cells are numbered row by row; -1 holds homes that found
+        no land. A cell that is not `new` is redeveloped.
+    by_zone : pandas.DataFrame
+        Yearly completions: `site, zone, year, dwellings`.
+    completions : pandas.DataFrame
+        As `cells`, with a row for each year in which a cell is being filled.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from udm import Landscape, ZoneGrid, lay_out
+    >>> from geodata import Grid
+    >>> land = Landscape(ZoneGrid(Grid(0, 100, 100, 100, 1, 5), np.zeros((1, 5)), ["a"]))
+    >>> site = {"site": "Mill", "easting": 250, "northing": 50, "dwellings": 60, "density": 30}
+    >>> plan = lay_out(land, pd.DataFrame([site | {"start": 2026, "end": 2027}]))
+    >>> plan.cells["dwellings"].tolist()
+    [30.0, 30.0]
+    """
+
     cells: pd.DataFrame
-    #: Yearly completions: `site, zone, year, dwellings`.
     by_zone: pd.DataFrame
-    #: As `cells`, with a row for each year in which a cell is being filled.
     completions: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
+@checked
 def lay_out(landscape: Landscape, sites: pd.DataFrame, rules: Rules | None = None) -> SitePlan:
     """Give each site its cells, which it fills evenly by year from the centre out.
-
-    `sites` has `site, easting, northing, dwellings, density, start, end`, with density in
-    dwellings per hectare, and may have an `outline`. Earlier sites choose first.
 
     A site with an outline is built inside it; with a density of NaN, on all of it that is not
     closed. A site whose point is on built land redevelops the nearest built cells. Any other takes
     the nearest cells of its area that are free when it needs them, and built ones if too few are
     within reach. Homes that find no cell are ordinary growth of the site's zone.
+
+    Parameters
+    ----------
+    landscape : Landscape
+        The zones and their layers.
+    sites : pandas.DataFrame
+        `site, easting, northing, dwellings, density, start, end`, with density in dwellings per
+        hectare, and perhaps an `outline`. Earlier sites choose first.
+    rules : Rules, optional
+        How far a site may reach for its land.
+
+    Returns
+    -------
+    SitePlan
+        Each site's cells and yearly completions.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from udm import Landscape, ZoneGrid, lay_out
+    >>> from geodata import Grid
+    >>> land = Landscape(ZoneGrid(Grid(0, 100, 100, 100, 1, 5), np.zeros((1, 5)), ["a"]))
+    >>> site = {"site": "Mill", "easting": 250, "northing": 50, "dwellings": 60, "density": 30}
+    >>> plan = lay_out(land, pd.DataFrame([site | {"start": 2026, "end": 2027}]))
+    >>> plan.by_zone.groupby("year")["dwellings"].sum().to_dict()
+    {2026: 30.0, 2027: 30.0}
     """
     rules, zones = rules or Rules(), landscape.zones
     if (outside := zone_at(landscape, sites) < 0).any():

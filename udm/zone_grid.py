@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from geodata.display import Summarised
 from geodata.errors import InputError, listed
 from geodata.grid import Grid
 
@@ -15,12 +16,27 @@ Array = NDArray[Any]
 
 
 @dataclass(frozen=True, eq=False)
-class ZoneGrid:
+class ZoneGrid(Summarised):
     """Zones on a grid in metres: `zone` holds each cell's position in `codes`, or -1 outside.
 
     A layer may be given on the whole grid or, to save memory, packed: just the cells inside the
     zones, row by row.
 
+    Attributes
+    ----------
+    grid : Grid
+        The cells.
+    zone : numpy.ndarray
+        By (row, column), a position in `codes`.
+    codes : pandas.Index
+        The zones.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from geodata import Grid
+    >>> from udm import ZoneGrid
     >>> zones = ZoneGrid(Grid(0, 0, 100, 100, 1, 3), np.array([[0, -1, 1]]), pd.Index(["a", "b"]))
     >>> zones.unpack(zones.pack([[5, 6, 7]]))
     array([[5, 0, 7]])

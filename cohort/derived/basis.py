@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from geodata.display import Summarised
 from geodata.errors import InputError, listed
 
 Floats = NDArray[np.float64]
@@ -14,8 +15,26 @@ SEXES = pd.Index(["female", "male"])
 
 
 @dataclass(frozen=True, eq=False)
-class Basis:
-    """The areas and years of a forecast, and its first year's people by (area, sex, age)."""
+class Basis(Summarised):
+    """The areas and years of a forecast, and its first year's people by (area, sex, age).
+
+    Attributes
+    ----------
+    areas : pandas.Index
+        The areas.
+    years : range
+        From the base year to the horizon.
+    people : numpy.ndarray
+        Those of the base year, female first.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from cohort.derived import Basis
+    >>> Basis(pd.Index(["A"]), range(2020, 2031), np.full((1, 2, 91), 10.0)).ages
+    91
+    """
 
     areas: pd.Index
     years: range

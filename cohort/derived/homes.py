@@ -12,6 +12,7 @@ from cohort.derived.measure import Forecast, Measure
 from cohort.derived.residents import Residents, outside_communal, refuse_excess, student_numbers
 from cohort.derived.schedule import Schedule, local_rate, refuse, schedule
 from cohort.derived.settings import HouseholdSettings
+from geodata.arguments import checked
 from geodata.errors import InputError, listed, located
 
 STUDENT_TYPE = "student households"
@@ -36,6 +37,7 @@ class Formation(Forecast):
         return np.einsum("yasx,yasx->yax", self.total.rates, people) + self.offset_by_age
 
 
+@checked
 def households(
     basis: Basis,
     rates: pd.DataFrame,
@@ -49,12 +51,35 @@ def households(
 ) -> Formation:
     """Households = sum of (people - communal residents - students) x rate, + student households.
 
-    `rates` has `rate` and any of `area, year, sex, age, status, type`. They are headship rates,
-    unless `sizes` (`type, size`) is given: then they are membership rates, and each type's
-    members are divided by its size. `status` (`status, rate`) splits people by relationship
-    status. `communal` and `students` have `area, age, population`, and students may be in
-    several of `group`. `names` says what messages should call each of these tables.
+    Parameters
+    ----------
+    basis : Basis
+        The areas, the years and the first year's people.
+    rates : pandas.DataFrame
+        `rate` and any of `area, year, sex, age, status, type`. They are headship rates, unless
+        `sizes` is given.
+    sizes : pandas.DataFrame, optional
+        `type, size`. With it the rates are membership rates, and each type's members are divided by
+        its size.
+    status : pandas.DataFrame, optional
+        `status, rate`, to split people by relationship status.
+    communal, students : pandas.DataFrame, optional
+        `area, age, population`. Students may be in several of `group`.
+    settings : HouseholdSettings, optional
+        The trend of the rates, and the rules for communal residents and students.
+    names : Mapping[str, object], optional
+        What messages should call each of these tables.
 
+    Returns
+    -------
+    Forecast
+        A `Forecast` of the households of any population, in all and by type.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from cohort.derived import Basis, households
     >>> basis = Basis(pd.Index(["A"]), range(2020, 2021), np.full((1, 2, 91), 10.0))
     >>> rates = pd.DataFrame({"age": ["20-59", "60+"], "rate": [0.5, 0.6]})
     >>> halls = pd.DataFrame({"area": ["A"], "age": ["20-24"], "population": [40]})
@@ -106,6 +131,7 @@ def households(
     return Formation(whole.total, whole.types, private, offsets if sizes is None else None, others)
 
 
+@checked
 def dwellings(
     households: Measure,
     local_rates: pd.DataFrame | None = None,
@@ -113,7 +139,30 @@ def dwellings(
 ) -> Measure:
     """Dwellings = households x (1 - sharing) / (1 - vacancy - second homes - holiday homes).
 
-    `local_rates` may give any of the four by `area` or `year` or both, in place of the settings.
+    Parameters
+    ----------
+    households : Measure
+        The measure of households.
+    local_rates : pandas.DataFrame, optional
+        Any of the four shares, by `area` or `year` or both, in place of the settings.
+    settings : HouseholdSettings, optional
+        The shares everywhere else.
+
+    Returns
+    -------
+    Measure
+        The dwellings that any population needs.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from cohort.derived import Basis, HouseholdSettings, dwellings, households
+    >>> basis = Basis(pd.Index(["A"]), range(2020, 2021), np.full((1, 2, 91), 10.0))
+    >>> formed = households(basis, pd.DataFrame({"age": ["21+"], "rate": [0.5]})).total
+    >>> stock = dwellings(formed, settings=HouseholdSettings(vacancy=0.2))
+    >>> formed.at(2020, basis.people), stock.at(2020, basis.people)
+    (array([700.]), array([875.]))
     """
     settings = settings or HouseholdSettings()
     basis = households.basis()

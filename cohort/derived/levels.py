@@ -7,11 +7,13 @@ import pandas as pd
 
 from cohort.derived.basis import Floats
 from cohort.derived.trajectory import Kind, Trajectory
+from geodata.arguments import checked
 from geodata.errors import InputError, Problems, listed
 
 Steps = dict[int, tuple[Kind, float]]
 
 
+@checked
 def target_levels(
     trend: pd.DataFrame,
     trajectories: Sequence[Trajectory],
@@ -19,14 +21,31 @@ def target_levels(
     *,
     share_groups: bool = False,
 ) -> pd.DataFrame:
-    """Targets by year for each area or group that has a trajectory; NaN where there is none.
+    """Turn trajectories of homes or jobs into a target for each year.
 
-    `trend` holds the dwellings or jobs without targets, years in rows from the base year and
-    areas in columns. Changes build on its base year, and a trajectory that starts late builds on
-    the trend until then. A later trajectory replaces an earlier one in the years that it covers.
-    With `share_groups`, a group's target is shared among its areas by their base-year levels;
-    those with a trajectory of their own keep it, and the others make up the group's total.
+    Parameters
+    ----------
+    trend : pandas.DataFrame
+        The dwellings or jobs without targets, with years in rows from the base year and areas in
+        columns. Changes build on its base year, and a trajectory that starts late builds on the
+        trend until then.
+    trajectories : Sequence[Trajectory]
+        A later one replaces an earlier one in the years that it covers.
+    groups : Mapping[str, Sequence[str]], optional
+        The areas of each group.
+    share_groups : bool, default False
+        Share a group's target among its areas by their base-year levels. Those with a trajectory of
+        their own keep it, and the others make up the group's total.
 
+    Returns
+    -------
+    pandas.DataFrame
+        Levels by year, for each area or group that has a trajectory; NaN where there is none.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from cohort.derived import Trajectory, target_levels
     >>> trend = pd.DataFrame({"A": [100.0, 101, 102, 103]}, index=range(2020, 2024))
     >>> plan = Trajectory(areas=["A"], add={"2020-21": 4, "2021-22": 6}, extend=(2021, 2022))
     >>> target_levels(trend, [plan])["A"].tolist()

@@ -9,17 +9,29 @@ from numpy.typing import ArrayLike
 from cohort.derived.basis import Basis, Floats, people_array
 from cohort.tables.axes import DOUBTFUL_SCALE
 from geodata.arithmetic import ratio
+from geodata.display import Summarised
 from geodata.errors import InputError, listed, warn
 
 
 @dataclass(frozen=True, eq=False)
-class Measure:
+class Measure(Summarised):
     """A count that is linear in people: max(0, sum(rates x people) + offset).
 
-    `rates` is indexed (year, area, sex, age), female first, and `offset` (year, area). The rates
-    are what one more person adds; the offset holds whatever does not move with the population,
-    such as a fixed number of communal residents.
+    Attributes
+    ----------
+    areas, years
+        What it covers.
+    rates : numpy.ndarray
+        By (year, area, sex, age), female first: what one more person adds.
+    offset : numpy.ndarray
+        By (year, area): whatever does not move with the population, such as a fixed number of
+        communal residents.
 
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from cohort.derived import Measure
     >>> pupils = Measure(pd.Index(["A"]), range(2020, 2021), np.full((1, 1, 2, 3), 0.5),
     ...                  np.array([[-4.0]]))
     >>> pupils.at(2020, np.full((1, 2, 3), 10.0))
@@ -79,8 +91,27 @@ class Measure:
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
-    """A measure, and the types that it is made up of, if it has any."""
+class Forecast(Summarised):
+    """A measure, and the types that it is made up of, if it has any.
+
+    Attributes
+    ----------
+    total : Measure
+        The whole.
+    types : dict[str, Measure]
+        Its parts, by name.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from cohort.derived import Basis, forecast
+    >>> basis = Basis(pd.Index(["A"]), range(2020, 2021), np.full((1, 2, 91), 10.0))
+    >>> rates = pd.DataFrame({"type": ["junior", "senior"], "age": ["5-9", "10-14"], "rate": 1})
+    >>> pupils = forecast(basis, rates)
+    >>> pupils.total.at(2020, basis.people), list(pupils.types)
+    (array([200.]), ['junior', 'senior'])
+    """
 
     total: Measure
     types: dict[str, Measure] = field(default_factory=dict)

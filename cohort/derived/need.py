@@ -4,13 +4,36 @@ import pandas as pd
 
 from cohort.derived.basis import Floats
 from cohort.derived.measure import Measure
+from geodata.arguments import checked
 
 
+@checked
 def homes_needed(households: Measure, dwellings: Measure, people: Floats) -> pd.DataFrame:
-    """By area, the net additions that would house `people`, indexed (year, area, sex, age).
+    """The net additions that would house a projection's people, by area.
 
-    The columns are `area, base_year, horizon, population_change, households_change, homes,
-    homes_per_year`.
+    Parameters
+    ----------
+    households, dwellings : Measure
+        The two measures.
+    people : numpy.ndarray
+        By (year, area, sex, age).
+
+    Returns
+    -------
+    pandas.DataFrame
+        `area, base_year, horizon, population_change, households_change, homes, homes_per_year`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from cohort.derived import Basis, HouseholdSettings, dwellings, homes_needed, households
+    >>> people = np.stack([np.full((1, 2, 91), each) for each in (10.0, 10.5, 11.0)])
+    >>> basis = Basis(pd.Index(["A"]), range(2020, 2023), people[0])
+    >>> formed = households(basis, pd.DataFrame({"age": ["21+"], "rate": [0.5]})).total
+    >>> stock = dwellings(formed, settings=HouseholdSettings(vacancy=0))
+    >>> homes_needed(formed, stock, people).loc[0, ["homes", "homes_per_year"]].to_dict()
+    {'homes': 70.0, 'homes_per_year': 35.0}
     """
     years, stock, formed = dwellings.years, dwellings.of(people), households.of(people)
     homes = stock[-1] - stock[0]

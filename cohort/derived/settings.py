@@ -12,7 +12,14 @@ Growth = Annotated[float, Field(gt=-1, le=1)]
 
 
 class RateTrend(Settings):
-    """What rates do after the last year for which they are given."""
+    """What rates do after the last year for which they are given.
+
+    Examples
+    --------
+    >>> from cohort.derived import RateTrend
+    >>> RateTrend().trend
+    'hold'
+    """
 
     trend: Literal["hold", "guarded"] = setting(
         "hold",
@@ -29,7 +36,14 @@ class RateTrend(Settings):
 
 
 class HouseholdSettings(RateTrend, CommunalRule):
-    """How people form households, and households fill dwellings."""
+    """How people form households, and households fill dwellings.
+
+    Examples
+    --------
+    >>> from cohort.derived import HouseholdSettings
+    >>> HouseholdSettings(vacancy=0.02, second_homes=0.05).vacancy
+    0.02
+    """
 
     student_household_size: Size | dict[str, Size] = setting(
         3.0,
@@ -66,7 +80,14 @@ class HouseholdSettings(RateTrend, CommunalRule):
 
 
 class LabourSettings(RateTrend):
-    """How workers become jobs."""
+    """How workers become jobs.
+
+    Examples
+    --------
+    >>> from cohort.derived import LabourSettings
+    >>> LabourSettings(unemployment=0.05, commuting_ratio=1.2).commuting_ratio
+    1.2
+    """
 
     unemployment: float = setting(
         0.04,

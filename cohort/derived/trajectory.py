@@ -54,7 +54,17 @@ Yearly = Annotated[float | dict[int, float], BeforeValidator(_each_year)]
 
 
 class Trajectory(Settings):
-    """Homes or jobs over time. The financial year 2023-24 runs from mid-2023 to mid-2024."""
+    """Homes or jobs over time. The financial year 2023-24 runs from mid-2023 to mid-2024.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from cohort.derived import Trajectory, target_levels
+    >>> plan = Trajectory(areas=["A"], add=50)
+    >>> trend = pd.DataFrame({"A": [1000.0, 1010, 1020]}, index=[2020, 2021, 2022])
+    >>> target_levels(trend, [plan])["A"].tolist()
+    [nan, 1050.0, 1100.0]
+    """
 
     areas: list[str] = setting(
         list, "Areas or groups. Each gets the figures; a group's are the total of its areas."

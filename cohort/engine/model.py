@@ -7,6 +7,7 @@ import pandas as pd
 
 from cohort.engine.network import Network
 from cohort.tables.axes import TRACE, Array, Blocks, spread
+from geodata.display import Summarised, Summary, brief, counted
 from geodata.errors import InputError
 
 _FITTING_ROUNDS = 100
@@ -96,25 +97,53 @@ class Component:
 
 
 @dataclass(frozen=True)
-class Model:
-    """Everything that a projection needs. `build_model` makes one."""
+class Model(Summarised):
+    """Everything that a projection needs. `build_model` makes one.
+
+    Attributes
+    ----------
+    areas : pandas.Index
+        The areas that are projected.
+    years : range
+        From the base year to the horizon.
+    base : numpy.ndarray
+        (area, sex, age): the people of the base year.
+    components : dict[str, Component]
+        The rates or counts of births, deaths and migration, by name.
+    sexes : numpy.ndarray
+        (sex,): the share of births.
+    network : Network
+        Who moves from each place to each other.
+    special : numpy.ndarray or None
+        (year, area, sex, age): people who do not age in place.
+    adjustments : numpy.ndarray or None
+        (year, area, sex, age): what the controls imposed on the principal projection.
+    net_zero : bool
+        Whether each area's arrivals and departures are made equal in total.
+    net_zero_internal : bool
+        The same, for moves within the country alone.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from cohort import build_model
+    >>> keys = [["A", "B"], range(2015, 2021), ["female", "male"], range(91)]
+    >>> rows = pd.MultiIndex.from_product(keys, names=["area", "year", "sex", "age"])
+    >>> history = rows.to_frame(index=False).assign(population=100.0)
+    >>> model = build_model(history, 2030)
+    >>> model.years, model.base.shape
+    (range(2020, 2031), (2, 2, 91))
+    """
 
     areas: pd.Index
-    #: From the base year to the horizon.
     years: range
-    #: (area, sex, age): the people of the base year.
     base: Array
     components: dict[str, Component]
-    #: (sex,): the share of births.
     sexes: Array
     network: Network
-    #: (year, area, sex, age): people who do not age in place.
     special: Array | None = None
-    #: (year, area, sex, age): what the controls imposed on the principal projection.
     adjustments: Array | None = None
-    #: Whether each area's arrivals and departures are made equal in total.
     net_zero: bool = False
-    #: The same, for moves within the country alone.
     net_zero_internal: bool = False
 
     @property
@@ -126,3 +155,12 @@ class Model:
         """With components multiplied by factors, each by step or by step and area."""
         changed = {name: self.components[name].times(factor) for name, factor in factors.items()}
         return replace(self, components=self.components | changed)
+
+    def _summary(self) -> Summary:
+        facts = {
+            "people at the start": f"{self.base.sum():,.0f}",
+            "areas": brief(self.areas),
+            "external areas": brief(self.external),
+        }
+        title = f"Cohort model of {counted(len(self.areas), 'area')}, {brief(self.years)}"
+        return Summary(title, facts)

@@ -11,22 +11,50 @@ from cohort.engine.network import Links, Movers
 from cohort.engine.step import Year
 from cohort.tables.axes import Array
 from geodata.arithmetic import ratio
+from geodata.display import Summarised
 from geodata.errors import InputError
 
 
 @dataclass(frozen=True)
-class Moves:
-    """What `redistribute` is given. Places are the modelled areas, then the external ones."""
+class Moves(Summarised):
+    """What `redistribute` is given. Places are the modelled areas, then the external ones.
+
+    Attributes
+    ----------
+    year : int
+        The year in which the moves end.
+    areas : pandas.Index
+        The places.
+    population : numpy.ndarray
+        (place,): people at the start of the year. External areas have a constant, nominal number.
+    flows : numpy.ndarray
+        (origin, destination): movers of all ages. The diagonal is zero.
+    gap : numpy.ndarray
+        (place,): the target less what these flows would bring, in dwellings or jobs; NaN for none.
+    fill : float
+        The share of the gap that is to be closed.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from cohort import build_model, project
+    >>> keys = [["A", "B"], range(2015, 2021), ["female", "male"], range(91)]
+    >>> rows = pd.MultiIndex.from_product(keys, names=["area", "year", "sex", "age"])
+    >>> history = rows.to_frame(index=False).assign(population=100.0)
+    >>> years = []
+    >>> def watch(moves):
+    ...     years.append(moves.year)
+    ...     return moves.flows
+    >>> _ = project(build_model(history, 2022), redistribute=watch)
+    >>> years
+    [2021, 2022]
+    """
 
     year: int
     areas: pd.Index
-    #: (place,): people at the start of the year. External areas have a constant, nominal number.
     population: Array
-    #: (origin, destination): movers of all ages. The diagonal is zero.
     flows: Array
-    #: (place,): the target less what these flows would bring, in dwellings or jobs; NaN for none.
     gap: Array
-    #: The share of the gap that is to be closed.
     fill: float
     _movers: Movers = field(repr=False)
     _rates: Array = field(repr=False)

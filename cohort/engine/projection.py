@@ -17,7 +17,9 @@ from cohort.targeting.balancing import close_gap
 from cohort.targeting.distant_targets import constant_pace
 from cohort.targeting.led_year import Steering, make_goals
 from cohort.targeting.targets import Targets
+from geodata.arguments import checked
 from geodata.arithmetic import ratio
+from geodata.display import Summarised, Summary, brief, counted
 from geodata.errors import InputError, warn
 
 #: The measures that change when part of a gap is met by headship.
@@ -28,21 +30,47 @@ _ABROAD = {"international_in": 0.5, "international_out": 0.5}
 
 
 @dataclass(frozen=True)
-class Projection:
-    """People and their accounts, for every year from the base to the horizon."""
+class Projection(Summarised):
+    """People and their accounts, for every year from the base to the horizon.
+
+    Attributes
+    ----------
+    areas : pandas.Index
+        The areas that were projected.
+    external : pandas.Index
+        The places that only exchange migrants with them.
+    years : range
+        From the base year to the horizon.
+    population : numpy.ndarray
+        People by (year, area, sex, age), female first.
+    components : pandas.DataFrame
+        By area and year: population, the six components and `other`. The base year's are zero.
+    flows : pandas.DataFrame or None
+        Internal moves over the whole period, origins in rows; None for a plain pool.
+    measures : dict[str, numpy.ndarray]
+        By name, each (year, area).
+    by_age : ByAge or None
+        Fertility, mortality and net migration by age; None if they were not asked for.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from cohort import build_model, project
+    >>> keys = [["A", "B"], range(2015, 2021), ["female", "male"], range(91)]
+    >>> rows = pd.MultiIndex.from_product(keys, names=["area", "year", "sex", "age"])
+    >>> history = rows.to_frame(index=False).assign(population=100.0)
+    >>> projection = project(build_model(history, 2030))
+    >>> list(projection.to_frame())
+    ['area', 'year', 'sex', 'age', 'population']
+    """
 
     areas: pd.Index
     external: pd.Index
     years: range
-    #: (year, area, sex, age)
     population: Array
-    #: By area and year: population, the six components and `other`. The base year's are zero.
     components: pd.DataFrame
-    #: Internal moves over the whole period, origins in rows; None for a plain pool.
     flows: pd.DataFrame | None = None
-    #: By name, each (year, area).
     measures: dict[str, Array] = field(default_factory=dict)
-    #: Fertility, mortality and net migration by age; None if they were not asked for.
     by_age: ByAge | None = None
 
     def totals(self) -> pd.DataFrame:
@@ -59,6 +87,15 @@ class Projection:
         )
         return index.to_frame(index=False).assign(population=self.population.swapaxes(0, 1).ravel())
 
+    def _summary(self) -> Summary:
+        ends = self.totals().iloc[[0, -1]].T
+        title = f"Projection of {counted(len(self.areas), 'area')}, {brief(self.years)}"
+        first, last = ends.sum()
+        change = ends.iloc[:, 1] - ends.iloc[:, 0]
+        return Summary(
+            title, {"people": f"{first:,.0f} to {last:,.0f}"}, ends.assign(change=change)
+        )
+
 
 def run_years(model: Model, adjust: Callable[[Year], object] | None = None) -> Iterator[Year]:
     """Each year in turn, after the held adjustments and then `adjust`."""
@@ -73,6 +110,7 @@ def run_years(model: Model, adjust: Callable[[Year], object] | None = None) -> I
         people = year.people
 
 
+@checked
 def project(
     model: Model,
     *,
@@ -84,11 +122,38 @@ def project(
 ) -> Projection:
     """Carry a model to its horizon.
 
-    `measures` are worked out for every year; `targets` are levels of those named "dwellings" and
-    "jobs". `redistribute` is given each year's `Moves`, and returns the flows to use instead.
-    `total`, by year, holds the sum of all areas by the international migration of those that
-    have no target.
-    Without `by_age`, the yearly rates and net migration by age are not kept.
+    Parameters
+    ----------
+    model : Model
+        What `build_model` returned.
+    measures : Mapping[str, Linear], optional
+        Counts that follow from the people, by name, such as a `cohort.derived.Measure`. They are
+        worked out for every year.
+    targets : Targets, optional
+        Levels of the measures named "dwellings" and "jobs".
+    redistribute : callable, optional
+        It is given each year's `Moves`, and returns the flows to use instead.
+    total : pandas.Series, optional
+        By year, the sum of all areas. It is held by the international migration of those that have
+        no target.
+    by_age : bool, default True
+        Whether to keep the yearly rates and net migration by age.
+
+    Returns
+    -------
+    Projection
+        The people and their accounts, for every year.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from cohort import build_model, project
+    >>> keys = [["A", "B"], range(2015, 2021), ["female", "male"], range(91)]
+    >>> rows = pd.MultiIndex.from_product(keys, names=["area", "year", "sex", "age"])
+    >>> history = rows.to_frame(index=False).assign(population=100.0)
+    >>> totals = project(build_model(history, 2030)).totals()
+    >>> totals.loc[2020].to_dict(), len(totals)
+    ({'A': 18200.0, 'B': 18200.0}, 11)
     """
     measures, chosen = measures or {}, targets or Targets()
     for name, measure in measures.items():

@@ -20,6 +20,7 @@ from cohort.tables.graduation import in_single_ages
 from cohort.tables.history import arrange_past, history_array, require_no_break
 from cohort.targeting.controls import approached, hold, totals_control
 from cohort.variants import migration_window, vary
+from geodata.arguments import checked
 from geodata.arithmetic import ratio
 from geodata.errors import InputError, Problems, located, warn
 
@@ -43,6 +44,7 @@ class _Given:
     nation: Nation | None
 
 
+@checked
 def build_model(
     history: pd.DataFrame,
     horizon: int,
@@ -63,11 +65,56 @@ def build_model(
 ) -> Model:
     """Estimate a model that starts from the last year of `history`.
 
-    The history is tidy: `area, year, sex, age, population`. The other tables are optional, and
-    are those of a study's [population] section; `official` is a tidy projection to follow.
-    `context` is the history of other areas, such as the rest of the nation: the model's areas
-    are projected as they would be among them. An error names a table by its `attrs["source"]`,
-    if it has one.
+    The optional tables are those of a study's [population] section. An error names a table by its
+    `attrs["source"]`, if it has one.
+
+    Parameters
+    ----------
+    history : pandas.DataFrame
+        `area, year, sex, age, population`.
+    horizon : int
+        The last year to project.
+    assumptions : Assumptions, optional
+        How the past is carried forward.
+    components : pandas.DataFrame, optional
+        Past births, deaths and migration, by area and year.
+    flows : pandas.DataFrame, optional
+        Past moves between areas: `origin, destination, flow`.
+    schedules : pandas.DataFrame, optional
+        Standard rates by sex and age.
+    trends : pandas.DataFrame, optional
+        How the rates change from year to year.
+    rates, counts : pandas.DataFrame, optional
+        Future rates or counts of your own, for any component.
+    special : pandas.DataFrame, optional
+        People who do not age in place, such as students or the armed forces.
+    controls : pandas.DataFrame, optional
+        Totals of people to be met.
+    official : pandas.DataFrame, optional
+        A tidy projection to follow.
+    national : pandas.DataFrame, optional
+        A national projection, whose course the areas share.
+    context : pandas.DataFrame, optional
+        The history of other areas, such as the rest of the nation. The model's areas are projected
+        as they would be among them.
+    groups : Mapping[str, Sequence[str]], optional
+        The areas of each group that those tables name.
+
+    Returns
+    -------
+    Model
+        To give to `project`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from cohort import Assumptions, build_model
+    >>> keys = [["A", "B"], range(2015, 2021), ["female", "male"], range(91)]
+    >>> rows = pd.MultiIndex.from_product(keys, names=["area", "year", "sex", "age"])
+    >>> history = rows.to_frame(index=False).assign(population=100.0)
+    >>> model = build_model(history, 2030, Assumptions(variant="high-fertility"))
+    >>> list(model.areas), model.years[-1]
+    (['A', 'B'], 2030)
     """
     settings = assumptions or Assumptions()
     seen, people = _recent(history, horizon, settings)

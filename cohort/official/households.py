@@ -8,12 +8,27 @@ import pandas as pd
 
 from cohort.derived.basis import Floats, need_columns
 from cohort.derived.measure import Measure
+from geodata.display import Summarised
 from geodata.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
-class HouseholdProjection:
-    """Published households: rows are (area, type) and columns years, NaN outside an area's own."""
+class HouseholdProjection(Summarised):
+    """Published households. `HouseholdProjection.of` makes one from a tidy table.
+
+    Attributes
+    ----------
+    counts : pandas.DataFrame
+        Rows are (area, type) and columns years, with NaN outside an area's own.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from cohort.official import HouseholdProjection
+    >>> table = pd.DataFrame({"area": "A", "year": [2020, 2022], "households": [100, 110]})
+    >>> HouseholdProjection.of(table).counts.values.tolist()
+    [[100.0, 105.0, 110.0]]
+    """
 
     counts: pd.DataFrame
 

@@ -13,17 +13,30 @@ from cohort.derived.layout import spread_counts
 from cohort.derived.schedule import local_rate
 from cohort.official.cube import Cube
 from geodata.arithmetic import ratio
+from geodata.display import Summarised
 from geodata.errors import InputError, listed
 
 
-class OfficialProjection(Cube):
+class OfficialProjection(Cube, Summarised):
     """A published population by area, year, sex and age. Each method returns a new one.
 
     Estimates and national projections are held in the same way. `countries` gives each area's
     code in the national projection, and may be left out if that holds one country.
 
+    Attributes
+    ----------
+    areas, years
+        What it covers.
+    people
+        By (year, area, sex, age); NaN in the years that an area does not have.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from cohort.official import OfficialProjection
+    >>> sexes = "female", "male"
     >>> def table(area, people):
-    ...     rows = [(area, year, sex, 0, n) for year, n in people.items() for sex in SEXES]
+    ...     rows = [(area, year, sex, 0, n) for year, n in people.items() for sex in sexes]
     ...     return pd.DataFrame(rows, columns=["area", "year", "sex", "age", "population"])
     >>> local = OfficialProjection.of(table("A", {2020: 48, 2021: 50}))
     >>> national = OfficialProjection.of(table("N", {2021: 1000, 2022: 1250}))

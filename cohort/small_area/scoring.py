@@ -7,6 +7,7 @@ from cohort.small_area.base import Base, age_bands, areas_of
 from cohort.small_area.homes import stock_by_year
 from cohort.small_area.settings import ZoneSettings
 from cohort.small_area.tidy import downscale
+from geodata.arguments import checked
 from geodata.arithmetic import ratio
 from geodata.errors import InputError, listed
 
@@ -14,6 +15,7 @@ _SCALED = "scaled with homes"
 _HALVES = ("first half", "second half")
 
 
+@checked
 def backtest(
     zones: pd.DataFrame,
     dwellings: pd.DataFrame | None = None,
@@ -26,24 +28,34 @@ def backtest(
 
     Parameters
     ----------
-    zones
+    zones : pandas.DataFrame
         `zone, area, year, sex, age, population`, in two or more years.
-    dwellings
+    dwellings : pandas.DataFrame, optional
         The stock by `zone` and `year`. It adds the methods that know where homes were built:
         "scaled with homes", which grows each zone's people with them, and "life cycle and homes".
-    history
+    history : pandas.DataFrame, optional
         `zone, year, population`: totals of years before the start.
-    start
+    start : int, optional
         The year to start from; by default the first of `zones`.
-    settings
+    settings : ZoneSettings, optional
         The assumptions; by default those fitted to England's censuses.
 
     Returns
     -------
-    A row for each `method` and `sample`: all areas, and alternate ones in order of code, so that
-    settings can be chosen on the first half and judged on the second. Errors are percentages of a
-    zone's true population: `mean_error`, `median_error` and `p90_error` of its total, and
-    `age_error`, the mean of its absolute errors summed over sex and age band.
+    pandas.DataFrame
+        A row for each `method` and `sample`: all areas, and alternate ones in order of code, so
+        that settings can be chosen on the first half and judged on the second. Errors are
+        percentages of a zone's true population: `mean_error`, `median_error` and `p90_error` of its
+        total, and `age_error`, the mean of its absolute errors summed over sex and age band.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from cohort.small_area import backtest
+    >>> zones = pd.DataFrame({"zone": list("abab"), "year": [2011, 2011, 2021, 2021]})
+    >>> zones = zones.assign(area="A", sex="all", age="0+", population=[100, 300, 110, 330])
+    >>> print(backtest(zones)["mean_error"].min().round(6))  # Both grew by a tenth.
+    0.0
     """
     years = np.unique(zones["year"])
     if len(years) < 2:

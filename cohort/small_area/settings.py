@@ -13,7 +13,14 @@ _FITTED = "Fitted to England's censuses of 2001, 2011 and 2021."
 
 
 class ZoneSettings(CommunalRule):
-    """How an area's people are shared among its zones."""
+    """How an area's people are shared among its zones.
+
+    Examples
+    --------
+    >>> from cohort.small_area import ZoneSettings
+    >>> ZoneSettings(infill=0.4, whole_numbers=True).infill
+    0.4
+    """
 
     method: Literal["homes", "shares"] = setting(
         "homes",

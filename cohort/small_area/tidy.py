@@ -20,6 +20,7 @@ from cohort.small_area.past import stock_without_land, with_past
 from cohort.small_area.people import project_zones, whole_people
 from cohort.small_area.settings import ZoneSettings
 from cohort.tables.axes import SEXES
+from geodata.arguments import checked
 from geodata.arithmetic import ratio
 from geodata.errors import InputError, listed, warn
 
@@ -27,6 +28,7 @@ from geodata.errors import InputError, listed, warn
 _COMPARABLE_YEARS = 3
 
 
+@checked
 def downscale(
     zones: pd.DataFrame,
     areas: pd.DataFrame,
@@ -40,27 +42,30 @@ def downscale(
 
     Parameters
     ----------
-    zones
+    zones : pandas.DataFrame
         `zone, area, year, sex, age, population`, in any age bands. Its last year is the base, and
         any earlier years give the zones' past growth.
-    areas
+    areas : pandas.DataFrame
         The same columns but `zone`.
-    dwellings
+    dwellings : pandas.DataFrame, optional
         The stock by `zone` and `year`. Years before the base give recent building. With no year
         after it, an area's homes grow with its people, most where its zones have grown before.
-    history
+    history : pandas.DataFrame, optional
         `zone, year, population`: totals of years before the base, such as an earlier census.
-    communal
+    communal : pandas.DataFrame, optional
         `zone, sex, age, population`: the part of the base that does not age or grow.
-    settings
+    settings : ZoneSettings, optional
         The assumptions; by default those fitted to England's censuses.
 
     Returns
     -------
-    A table of `zone, area, year, sex, age, population`.
+    pandas.DataFrame
+        A table of `zone, area, year, sex, age, population`.
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from cohort.small_area import downscale
     >>> both = {"area": "A", "sex": "all", "age": "0+"}
     >>> zones = pd.DataFrame({**both, "zone": ["a", "b"], "year": 2020, "population": [10, 30]})
     >>> areas = pd.DataFrame({**both, "year": [2030], "population": [60]})

@@ -10,6 +10,7 @@ from cohort.synthesis.gaps import AgeGaps
 from cohort.synthesis.joining import Layout, attributes, lay_out
 from cohort.synthesis.rounding import Floats
 from cohort.synthesis.settings import Composition, SynthesisSettings
+from geodata.display import Summarised
 from geodata.errors import InputError, Problems, listed, warn
 
 #: Columns of the results, which an attribute may not be called.
@@ -20,21 +21,37 @@ _RESERVED = {
 
 
 @dataclass(frozen=True)
-class Census:
+class Census(Summarised):
     """Tables of `zone`, any attributes and `count`, each under a name for messages.
 
     A table with `area` in place of `zone` is met in each area. One with neither weights the mixes
     of its attributes everywhere; those it lacks are impossible. Among the household attributes
     by zone must be `composition` and `size`.
+
+    Attributes
+    ----------
+    households, people : dict[str, pandas.DataFrame]
+        The tables of each, by name.
+    communal : pandas.DataFrame or None
+        `zone, residents`, and if known `type, establishments, sex, age`.
+    unoccupied : pandas.DataFrame or None
+        `zone, count`.
+    age_gaps : pandas.DataFrame or None
+        `relation, gap, weight`. A relation that it lacks keeps its default.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from cohort.synthesis import Census
+    >>> table = pd.DataFrame({"zone": ["a"], "composition": "one_person", "size": 1, "count": 20})
+    >>> list(Census({"composition by size": table}).households)
+    ['composition by size']
     """
 
     households: dict[str, pd.DataFrame]
     people: dict[str, pd.DataFrame] = field(default_factory=dict)
-    #: `zone, residents`, and if known `type, establishments, sex, age`.
     communal: pd.DataFrame | None = None
-    #: `zone, count`.
     unoccupied: pd.DataFrame | None = None
-    #: `relation, gap, weight`. A relation that it lacks keeps its default.
     age_gaps: pd.DataFrame | None = None
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 
 from cohort.synthesis.matching import pair_up, shuffled_by
 from cohort.synthesis.rounding import Ints, round_groups
+from geodata.arguments import checked
 from geodata.errors import listed, warn
 
 
@@ -16,14 +17,37 @@ def newest(homes: Ints, census: Ints, count: int, rng: np.random.Generator) -> n
     return new
 
 
+@checked
 def place_households(
     households: pd.DataFrame, cells: pd.DataFrame, *, random_seed: int = 0
 ) -> pd.DataFrame:
-    """The households, with the `easting` and `northing` of a cell of their zone.
+    """Put each household in a cell of its zone.
 
-    `cells` has `zone, easting, northing, dwellings` and `new`. Homes that are `new` fill the new
-    cells, up to their dwellings. All others, infill among them, are spread over the older cells
-    in proportion to theirs.
+    Homes that are `new` fill the new cells, up to their dwellings. All others, infill among them,
+    are spread over the older cells in proportion to theirs.
+
+    Parameters
+    ----------
+    households : pandas.DataFrame
+        With the columns `zone` and `new`.
+    cells : pandas.DataFrame
+        `zone, easting, northing, dwellings` and `new`.
+    random_seed : int, default 0
+        The same seed gives the same places.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The households, with an `easting` and a `northing`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from cohort.synthesis import place_households
+    >>> homes = pd.DataFrame({"zone": "a", "new": [False, True]})
+    >>> cells = homes.assign(easting=[50, 150], northing=50, dwellings=1)
+    >>> place_households(homes, cells)["easting"].tolist()
+    [50.0, 150.0]
     """
     rng = np.random.default_rng(random_seed)
     cells = cells[cells["dwellings"] > 0]

@@ -19,7 +19,9 @@ from cohort.synthesis.rounding import Floats, Ints
 from cohort.synthesis.settings import SynthesisSettings
 from cohort.synthesis.tally import Tally
 from cohort.synthesis.zone import house, private_people
+from geodata.arguments import checked
 from geodata.arithmetic import ratio
+from geodata.display import Summarised
 from geodata.errors import InputError, listed, warn
 
 FITTING = "households whose members fit"
@@ -28,14 +30,38 @@ _GOOD_FIT = 0.99
 
 
 @dataclass(frozen=True)
-class Synthetic:
-    """Linked tables of people and households, and how well each margin was met."""
+class Synthetic(Summarised):
+    """Linked tables of people and households, and how well each margin was met.
+
+    Attributes
+    ----------
+    people : pandas.DataFrame
+        A row for each person, with their `household`.
+    households : pandas.DataFrame
+        A row for each household, with its zone and its attributes.
+    margins : pandas.DataFrame
+        Each total that was aimed at, beside the one that was made.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from cohort.synthesis import Census, synthesise
+    >>> table = pd.DataFrame({"zone": ["a"], "composition": "one_person", "size": 1, "count": 20})
+    >>> census = Census({"composition by size": table})
+    >>> rows = pd.MultiIndex.from_product([["female", "male"], range(91)], names=["sex", "age"])
+    >>> people = rows.to_frame(index=False).assign(zone="a", area="A", year=2021)
+    >>> people["population"] = people["age"].between(40, 49) * 1.0
+    >>> made = synthesise(census, people)
+    >>> made.people["household"].nunique()
+    20
+    """
 
     people: pd.DataFrame
     households: pd.DataFrame
     margins: pd.DataFrame
 
 
+@checked
 def synthesise(
     census: Census,
     people: pd.DataFrame,
@@ -46,12 +72,44 @@ def synthesise(
     random_seed: int = 0,
     step: Callable[[str, int, int], None] | None = None,
 ) -> Synthetic:
-    """Make the people and households of `year`, by default the last of `people`.
+    """Make whole people and households that agree with a census and a projection.
 
-    `people` has `zone, area, year, sex, age, population` in single ages, as `downscale` gives
-    them; its first year is the base. `homes` has `zone, year, households` and perhaps
-    `dwellings` for both years; without it, the census's households grow with the people.
-    `step(what, done, total)` is told of progress.
+    Parameters
+    ----------
+    census : Census
+        The tables of their attributes.
+    people : pandas.DataFrame
+        `zone, area, year, sex, age, population` in single ages, as `downscale` gives them. Its
+        first year is the base.
+    homes : pandas.DataFrame, optional
+        `zone, year, households` and perhaps `dwellings`, for both years. Without it, the census's
+        households grow with the people.
+    year : int, optional
+        The year to make; by default the last of `people`.
+    settings : SynthesisSettings, optional
+        How households change over time, and who is put in them.
+    random_seed : int, default 0
+        The same seed gives the same people.
+    step : callable, optional
+        Told of progress, as `step(what, done, total)`.
+
+    Returns
+    -------
+    Synthetic
+        The people, their households, and how well each margin was met.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from cohort.synthesis import Census, synthesise
+    >>> table = pd.DataFrame({"zone": ["a"], "composition": "one_person", "size": 1, "count": 20})
+    >>> census = Census({"composition by size": table})
+    >>> rows = pd.MultiIndex.from_product([["female", "male"], range(91)], names=["sex", "age"])
+    >>> people = rows.to_frame(index=False).assign(zone="a", area="A", year=2021)
+    >>> people["population"] = people["age"].between(40, 49) * 1.0
+    >>> made = synthesise(census, people)
+    >>> len(made.people), len(made.households)
+    (20, 20)
     """
     settings = settings or SynthesisSettings()
     controls = Controls.build(people, homes, year)

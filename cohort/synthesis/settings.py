@@ -9,7 +9,15 @@ from geodata.settings import Settings, setting
 
 
 class Composition(Settings):
-    """Who lives in a kind of household, beside its reference person."""
+    """Who lives in a kind of household, beside its reference person.
+
+    Examples
+    --------
+    >>> from cohort.synthesis import Composition, SynthesisSettings
+    >>> settings = SynthesisSettings(compositions={"widowed": Composition(youngest=75)})
+    >>> settings.compositions["widowed"].youngest
+    75
+    """
 
     partner: bool = setting(False, "The reference person has a partner.")
     children: Literal["none", "any", "some"] = setting(
@@ -91,7 +99,14 @@ def standard_compositions() -> dict[str, Composition]:
 
 
 class SynthesisSettings(CommunalRule):
-    """How households change over time, and who is put in them."""
+    """How households change over time, and who is put in them.
+
+    Examples
+    --------
+    >>> from cohort.synthesis import SynthesisSettings
+    >>> SynthesisSettings(census_year=2021, adult_age=16).adult_age
+    16
+    """
 
     census_year: int | None = setting(
         None, "The year of the census tables; the base year if left out.", unit="year"

@@ -20,12 +20,14 @@ from cohort.synthesis.margins import (
 )
 from cohort.synthesis.rounding import Floats, Ints, round_to_total
 from cohort.synthesis.whole import round_cells, sample_cells
+from geodata.arguments import checked
 from geodata.errors import InputError, listed, warn
 
 MOST_CELLS = 50_000_000
 _ROUGH = 1e-4
 
 
+@checked
 def fit_table(
     margins: Sequence[pd.Series],
     seed: pd.Series | None = None,
@@ -35,10 +37,27 @@ def fit_table(
 ) -> pd.Series:
     """Iterative proportional fitting: the table nearest the seed that has these margins.
 
-    Cells that the seed lacks or has as zero stay zero; with no seed, all start equal. Margins
-    that disagree are refused, or with `reconcile` scaled to those before them, with a warning.
-    Every total must come within `tolerance`: a fit that stalls short of that is an error.
+    Parameters
+    ----------
+    margins : Sequence[pandas.Series]
+        Totals, each indexed by the attributes that it counts.
+    seed : pandas.Series, optional
+        Cells that it lacks or has as zero stay zero. With no seed, all start equal.
+    tolerance : float, default 1e-08
+        Every total must come this near. A fit that stalls short of that is an error.
+    reconcile : bool, default False
+        Scale margins that disagree to those before them, with a warning. Without it they are
+        refused.
 
+    Returns
+    -------
+    pandas.Series
+        The count of each combination of the attributes.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from cohort.synthesis import fit_table
     >>> sex = pd.Series({"female": 6, "male": 4}).rename_axis("sex")
     >>> age = pd.Series({"young": 5, "old": 5}).rename_axis("age")
     >>> fit_table([sex, age]).tolist()
@@ -53,6 +72,7 @@ def fit_table(
     return pd.Series(values, index, name="count")
 
 
+@checked
 def round_table(
     margins: Sequence[pd.Series],
     seed: pd.Series | None = None,
@@ -64,6 +84,27 @@ def round_table(
 
     A fractional margin is first rounded to keep its own sum, with a warning.
 
+    Parameters
+    ----------
+    margins : Sequence[pandas.Series]
+        Totals, each indexed by the attributes that it counts.
+    seed : pandas.Series, optional
+        As in `fit_table`.
+    random_seed : int, default 0
+        For the draws.
+    reconcile : bool, default False
+        Scale margins that disagree to those before them, with a warning. Without it they are
+        refused.
+
+    Returns
+    -------
+    pandas.Series
+        The whole count of each combination of the attributes.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from cohort.synthesis import round_table
     >>> sex = pd.Series({"female": 2, "male": 1}).rename_axis("sex")
     >>> age = pd.Series({"young": 2, "old": 1}).rename_axis("age")
     >>> round_table([sex, age]).groupby("age").sum().to_dict()
@@ -77,12 +118,37 @@ def round_table(
     return pd.Series(values, index, name="count")
 
 
+@checked
 def sample_table(
     margins: Sequence[pd.Series], *, random_seed: int = 0, reconcile: bool = False
 ) -> pd.Series:
     """Quasirandom integer sampling (Smith, Lovelace and Birkin, 2017): no fit, and no seed.
 
     Margins that overlap in a ring, which sampling cannot keep, are met as in `round_table`.
+
+    Parameters
+    ----------
+    margins : Sequence[pandas.Series]
+        Totals, each indexed by the attributes that it counts.
+    random_seed : int, default 0
+        For the draws.
+    reconcile : bool, default False
+        Scale margins that disagree to those before them, with a warning. Without it they are
+        refused.
+
+    Returns
+    -------
+    pandas.Series
+        The whole count of each combination of the attributes.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from cohort.synthesis import sample_table
+    >>> sex = pd.Series({"female": 6, "male": 4}).rename_axis("sex")
+    >>> age = pd.Series({"young": 5, "old": 5}).rename_axis("age")
+    >>> sample_table([sex, age]).groupby("sex").sum().to_dict()
+    {'female': 6, 'male': 4}
     """
     rng = np.random.default_rng(random_seed)
     index, start, flat = _flatten(margins, None)

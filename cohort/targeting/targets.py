@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal
 
 from pydantic import model_validator
 
+from geodata.display import Summarised
 from geodata.settings import Settings, setting
 
 if TYPE_CHECKING:
@@ -17,7 +18,14 @@ if TYPE_CHECKING:
 
 
 class FlowWeights(Settings):
-    """The share of the extra migrants that each flow carries. They sum to 1."""
+    """The share of the extra migrants that each flow carries. They sum to 1.
+
+    Examples
+    --------
+    >>> from cohort import FlowWeights
+    >>> FlowWeights(internal_in=0.7, internal_out=0.3).international_in
+    0.0
+    """
 
     internal_in: float = setting(0.0, "More or fewer arrivals from other areas.", ge=0, le=1)
     internal_out: float = setting(0.0, "Fewer or more departures to other areas.", ge=0, le=1)
@@ -33,7 +41,14 @@ class FlowWeights(Settings):
 
 
 class BalancingSettings(Settings):
-    """How migration answers to a target."""
+    """How migration answers to a target.
+
+    Examples
+    --------
+    >>> from cohort import BalancingSettings
+    >>> BalancingSettings(lead="homes", fill=0.8).fill
+    0.8
+    """
 
     lead: Literal["none", "homes", "jobs", "both"] = setting(
         "none",
@@ -78,13 +93,41 @@ class BalancingSettings(Settings):
 
 
 @dataclass(frozen=True)
-class Targets:
-    """Levels of dwellings and jobs, with years in rows and areas in columns. NaN is no target.
+class Targets(Summarised):
+    """Levels of dwellings and jobs for a projection to meet.
 
-    A column may also be one of `groups`. After an area's last target it follows its trend.
+    After an area's last target it follows its trend.
 
-    `paused` marks, under "homes" or "jobs", the years in which a column is left to its trend.
-    Its later targets then move by whatever it gained or lost meanwhile. `built` overrides all.
+    Attributes
+    ----------
+    homes, jobs : pandas.DataFrame or None
+        Levels, with years in rows and areas or groups in columns. NaN is no target.
+    groups : Mapping[str, Sequence[str]]
+        The areas of each group.
+    settings : BalancingSettings
+        Which of the two leads, and how migration answers.
+    paused : Mapping[str, pandas.DataFrame]
+        Under "homes" or "jobs", the years in which a column is left to its trend. Its later targets
+        then move by whatever it gained or lost meanwhile.
+    built : Built or None
+        Dwellings that migration must fill exactly. It overrides all the others.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from cohort import BalancingSettings, Targets, build_model, project
+    >>> keys = [["A", "B"], range(2015, 2021), ["female", "male"], range(91)]
+    >>> rows = pd.MultiIndex.from_product(keys, names=["area", "year", "sex", "age"])
+    >>> history = rows.to_frame(index=False).assign(population=100.0)
+    >>> from cohort.derived import Basis, households
+    >>> model = build_model(history, 2025)
+    >>> basis = Basis(model.areas, model.years, model.base)
+    >>> homes = households(basis, pd.DataFrame({"age": ["20+"], "rate": [0.5]})).total
+    >>> levels = pd.DataFrame({"A": [7500]}, index=[2025])
+    >>> plan = Targets(levels, settings=BalancingSettings(lead="homes"))
+    >>> led = project(model, measures={"dwellings": homes}, targets=plan)
+    >>> print(led.measures["dwellings"][[0, -1], 0].round())
+    [7100. 7500.]
     """
 
     homes: pd.DataFrame | None = None

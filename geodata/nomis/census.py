@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from geodata.ages import age_label, parse_age
+from geodata.arguments import checked
 from geodata.errors import InputError, listed, warn
 from geodata.nomis.client import Dataset, Nomis
 from geodata.nomis.places import place_rows
@@ -46,6 +47,7 @@ _TOTAL = r"total\b|all (?:categories|ages|persons|people|usual residents|househo
 PERTURBATION = 0.005
 
 
+@checked
 def census_table(
     nomis: Nomis,
     table: str,
@@ -54,10 +56,37 @@ def census_table(
     zones: str | None = None,
     where: Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
-    """The place, a column of labels for each dimension, and `count`.
+    """Fetch a census table, without its totals and subtotals.
 
-    Totals and subtotals are left out. `where` picks a dimension's codes instead ("1,2", "1...5"),
-    and its `date` picks years of a table that has several.
+    Parameters
+    ----------
+    nomis : Nomis
+        The connection.
+    table : str
+        Its census name ("KS402EW") or its id.
+    areas : Sequence[str]
+        The codes of the areas.
+    zones : str, optional
+        A kind of zone, such as "msoa2021", to give the zones of each area.
+    where : Mapping[str, str], optional
+        Codes to pick in a dimension instead ("1,2", "1...5"). `date` picks years of a table that
+        has several.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The place, a column of labels for each dimension, and `count`.
+
+    Examples
+    --------
+    It needs the network, unless the replies have been kept. Here they have not:
+
+    >>> from geodata.nomis import Nomis, census_table
+    >>> from pathlib import Path
+    >>> nomis = Nomis(cache=Path("replies"), offline=True)
+    >>> census_table(nomis, "KS402EW", ["E07000008"])  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    geodata.errors.InputError: ...
     """
     dataset = nomis.describe(table)
     where = {name.lower(): codes for name, codes in (where or {}).items()}

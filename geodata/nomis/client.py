@@ -34,7 +34,29 @@ class Dataset:
 
 @dataclass(frozen=True)
 class Nomis:
-    """A connection. Whole replies are kept in `cache`, and used again unless `refresh` is set."""
+    """A connection to Nomis, the ONS's service for census and population tables.
+
+    Attributes
+    ----------
+    url : str
+        Its address; by default NOMIS_URL, or else the public one.
+    key : str
+        Your key, which lifts the limit on rows; by default NOMIS_API_KEY.
+    cache : Path
+        The folder in which whole replies are kept, to be used again.
+    offline : bool
+        Use only the replies that are kept.
+    refresh : bool
+        Ask again, even for replies that are kept.
+    step : callable or None
+        Told of progress, as `step(what, done, total)`.
+
+    Examples
+    --------
+    >>> from geodata.nomis import Nomis
+    >>> Nomis(offline=True).offline
+    True
+    """
 
     url: str = field(default_factory=lambda: os.environ.get("NOMIS_URL") or URL)
     key: str = field(default_factory=lambda: os.environ.get("NOMIS_API_KEY", ""), repr=False)

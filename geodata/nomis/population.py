@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from geodata.arguments import checked
 from geodata.errors import InputError, listed, warn
 from geodata.nomis.client import Nomis
 from geodata.nomis.places import KINDS, place_rows
@@ -15,13 +16,38 @@ HISTORY = 11
 TOP_AGE = 90
 
 
+@checked
 def estimates(
     nomis: Nomis, areas: Sequence[str], years: Sequence[int] = (), zones: str | None = None
 ) -> pd.DataFrame:
-    """Mid-year estimates as `area, year, sex, age, population`; by default the last 11 years.
+    """Fetch mid-year estimates of population.
 
-    With `zones` ("msoa2011" or "msoa2021") they are for the zones of each area, and by default
-    for the last year alone.
+    Parameters
+    ----------
+    nomis : Nomis
+        The connection.
+    areas : Sequence[str]
+        The codes of the areas.
+    years : Sequence[int], optional
+        By default the last 11, or for zones the last alone.
+    zones : str, optional
+        "msoa2011" or "msoa2021", to give the zones of each area.
+
+    Returns
+    -------
+    pandas.DataFrame
+        `area, year, sex, age, population`, with `zone` in front for zones.
+
+    Examples
+    --------
+    It needs the network, unless the replies have been kept. Here they have not:
+
+    >>> from geodata.nomis import Nomis, estimates
+    >>> from pathlib import Path
+    >>> nomis = Nomis(cache=Path("replies"), offline=True)
+    >>> estimates(nomis, ["E07000008"], [2021])  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    geodata.errors.InputError: ...
     """
     dataset = SMALL_AREA.get(KINDS.get(zones.lower(), zones.upper())) if zones else ESTIMATES
     if dataset is None:
@@ -32,10 +58,39 @@ def estimates(
     return _tidy(rows.rename(columns={"date_name": "year"}), dataset, range(101, 192), years)
 
 
+@checked
 def projections(
     nomis: Nomis, areas: Sequence[str], years: Sequence[int] = (), national: bool = False
 ) -> pd.DataFrame:
-    """The principal projection that Nomis now holds, in the layout of `estimates`."""
+    """Fetch the principal projection that Nomis now holds.
+
+    Parameters
+    ----------
+    nomis : Nomis
+        The connection.
+    areas : Sequence[str]
+        The codes of the areas, or of the countries.
+    years : Sequence[int], optional
+        By default, all that are projected.
+    national : bool, default False
+        Whether to fetch the national projection in place of the subnational one.
+
+    Returns
+    -------
+    pandas.DataFrame
+        `area, year, sex, age, population`.
+
+    Examples
+    --------
+    It needs the network, unless the replies have been kept. Here they have not:
+
+    >>> from geodata.nomis import Nomis, projections
+    >>> from pathlib import Path
+    >>> nomis = Nomis(cache=Path("replies"), offline=True)
+    >>> projections(nomis, ["E07000008"], [2030])  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    geodata.errors.InputError: ...
+    """
     dataset, ages = (NATIONAL, range(1, 107)) if national else (SUBNATIONAL, range(101, 192))
     query = {"date": "latest", "gender": "1,2", "c_age": f"{ages[0]}...{ages[-1]}"}
     if years:

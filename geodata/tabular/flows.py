@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 
+from geodata.arguments import checked
 from geodata.errors import InputError, listed, warn
 from geodata.source import SourceLike, as_source
 from geodata.tabular.files import read_sheets
@@ -23,10 +24,30 @@ _NO_NAME = re.compile(
 )
 
 
+@checked
 def read_flows(source: SourceLike) -> pd.DataFrame:
-    """Flows as `origin, destination, flow` and any other columns, from a list or a square table.
+    """Read moves between places, from a list or a square table.
 
     Published tables leave moves within an area blank; those rows are left out.
+
+    Parameters
+    ----------
+    source : path or DataFrame or Source
+        A path, a data frame, or a `Source` that says how to read either.
+
+    Returns
+    -------
+    pandas.DataFrame
+        `origin, destination, flow` and any other columns.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodata import read_flows
+    >>> read_flows(pd.DataFrame({"Origin": ["A", "B"], "Destination": ["B", "A"], "Moves": [5, 8]}))
+      origin destination  flow
+    0      A           B   5.0
+    1      B           A   8.0
     """
     source = as_source(source)
     sheets = read_sheets(source)

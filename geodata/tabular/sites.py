@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from geodata.arguments import checked
 from geodata.crs import parse_crs
 from geodata.errors import InputError, listed, located, warn
 from geodata.source import Source, SourceLike, as_source
@@ -35,14 +36,34 @@ _REQUEST = Request(
 )
 
 
+@checked
 def read_sites(source: SourceLike, *, outlines: bool = False) -> pd.DataFrame:
-    """Sites as `site, easting, northing, dwellings` and any other columns.
+    """Read housing sites, from a table of points or a map.
 
-    Coordinates come back on the British National Grid, or in the source's `crs` if that is a
-    projected one. Where dwellings are a range, the lower figure is taken. A site with no usable
-    figure, place or year is left out, with a warning. A site in a map file lies at a point within
-    its shape. With `outlines`, the column `outline` holds each site's polygon, in the system of
-    the points, or None for a site that has none; and a file of polygons need have no dwellings.
+    Where dwellings are a range, the lower figure is taken. A site with no usable figure, place or
+    year is left out, with a warning. A site in a map file lies at a point within its shape.
+
+    Parameters
+    ----------
+    source : path or DataFrame or Source
+        A path, a data frame, or a `Source` that says how to read either.
+    outlines : bool, default False
+        Add the column `outline`: each site's polygon, in the system of the points, or None for a
+        site that has none. A file of polygons then need have no dwellings.
+
+    Returns
+    -------
+    pandas.DataFrame
+        `site, easting, northing, dwellings` and any other columns. Coordinates are on the British
+        National Grid, or in the source's `crs` if that is a projected one.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodata import read_sites
+    >>> sites = {"Site": ["Mill"], "Easting": [430000], "Northing": [433000], "Dwellings": [40]}
+    >>> read_sites(pd.DataFrame(sites)).values.tolist()
+    [['Mill', 430000.0, 433000.0, 40.0]]
     """
     source = as_source(source)
     sheets, shapes = None, None

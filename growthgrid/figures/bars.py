@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
+from geodata.arguments import checked
 from growthgrid.figures.sheet import FONT, WIDE, Sheet, require, tidy
 from growthgrid.outputs.scales import BLUE, BLUES, INK, MUTED, scenario_colours
 from growthgrid.outputs.tables import summary
@@ -22,8 +23,27 @@ _MOST_FIGURES = 40
 Panel = tuple[str, str, pd.DataFrame]
 
 
+@checked
 def migrant_origins(results: Results) -> Sheet:
-    """The areas that send most movers to the focus areas, and those that scenarios draw on."""
+    """The areas that send most movers to the focus areas, and those that scenarios draw on.
+
+    Parameters
+    ----------
+    results : Results
+        What `growthgrid.run` or `growthgrid.open_results` returned. Of result folders, only one
+        from `save_results` holds what this needs.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        To show in a notebook, or to write with its `savefig`.
+
+    Examples
+    --------
+    >>> import growthgrid
+    >>> results = growthgrid.run("demo/study.toml", scenarios="baseline")
+    >>> figure = growthgrid.figures.migrant_origins(results)
+    """
     table = summary.origins(results)
     require(table, "flows between areas")
     names = dict(zip(table["origin"], table["name"], strict=True))
@@ -41,8 +61,26 @@ def migrant_origins(results: Results) -> Sheet:
     return _by_scenario(results, "Where the movers come from", panels)
 
 
+@checked
 def land_take(results: Results) -> Sheet:
-    """Hectares newly built, in all and on each land layer."""
+    """Hectares newly built, in all and on each land layer.
+
+    Parameters
+    ----------
+    results : Results
+        What `growthgrid.run` or `growthgrid.open_results` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        To show in a notebook, or to write with its `savefig`.
+
+    Examples
+    --------
+    >>> import growthgrid
+    >>> results = growthgrid.open_results("demo/results")
+    >>> figure = growthgrid.figures.land_take(results)
+    """
     table = summary.land_take(results)
     require(table, "a [land] section")
     hectares = summary.by_scenario(table, "layer", "hectares")
@@ -52,8 +90,26 @@ def land_take(results: Results) -> Sheet:
     return _by_scenario(results, "Land taken, by type", [panel])
 
 
+@checked
 def people_per_home(results: Results) -> Sheet:
-    """Extra people for each home over the baseline's: by attraction alone, and once filled."""
+    """Extra people for each home over the baseline's: by attraction alone, and once filled.
+
+    Parameters
+    ----------
+    results : Results
+        What `growthgrid.run` or `growthgrid.open_results` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        To show in a notebook, or to write with its `savefig`.
+
+    Examples
+    --------
+    >>> import growthgrid
+    >>> results = growthgrid.open_results("demo/results")
+    >>> figure = growthgrid.figures.people_per_home(results)
+    """
     table = summary.gathered(results, "people_per_home")
     require(table, "a scenario whose homes differ from the baseline's")
     ratios = summary.by_scenario(table, "response", "people_per_home").T
@@ -66,8 +122,28 @@ def people_per_home(results: Results) -> Sheet:
     return _bars(results, "How many people the extra homes bring", [panel], series)
 
 
+@checked
 def homes_needed(results: Results) -> Sheet:
-    """The homes that the focus areas need each year under each variant of the projection."""
+    """The homes that the focus areas need each year under each variant of the projection.
+
+    Parameters
+    ----------
+    results : Results
+        What `growthgrid.run` or `growthgrid.open_results` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        To show in a notebook, or to write with its `savefig`.
+
+    Examples
+    --------
+    >>> import growthgrid
+    >>> study = growthgrid.read_study("demo/study.toml")
+    >>> study = study.with_settings({"households.homes_needed": True, "horizon": 2032})
+    >>> results = growthgrid.run(study, scenarios="baseline")
+    >>> figure = growthgrid.figures.homes_needed(results)
+    """
     table = summary.homes_needed(results)
     require(table, "households.homes_needed = true")
     need = table.groupby("variant", sort=False)[["homes_per_year"]].sum()
@@ -76,8 +152,26 @@ def homes_needed(results: Results) -> Sheet:
     return _bars(results, "Homes needed, by variant", [panel], {"homes_per_year": ("", BLUE)})
 
 
+@checked
 def catchments(results: Results) -> Sheet:
-    """The change in people and in each demand, for the catchments where it is greatest."""
+    """The change in people and in each demand, for the catchments where it is greatest.
+
+    Parameters
+    ----------
+    results : Results
+        What `growthgrid.run` or `growthgrid.open_results` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        To show in a notebook, or to write with its `savefig`.
+
+    Examples
+    --------
+    >>> import growthgrid
+    >>> results = growthgrid.open_results("demo/results")
+    >>> figure = growthgrid.figures.catchments(results)
+    """
     panels = []
     first, last = results.study.base_year, results.study.horizon
     for name, table in summary.catchments(results).items():

@@ -6,6 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from geodata.arguments import checked
 from growthgrid.figures.sheet import NARROW, WIDE, Entry, Sheet, require, tidy
 from growthgrid.outputs.scales import RULE, scenario_colours
 from growthgrid.outputs.tables import summary
@@ -33,10 +34,27 @@ _BESIDE = {
 _LEAST_SPAN = 0.02
 
 
+@checked
 def trajectories(results: Results) -> Sheet:
     """The focus areas' people, households, homes, jobs and own forecasts, year by year.
 
     History stands before them, and any official projection beside them.
+
+    Parameters
+    ----------
+    results : Results
+        What `growthgrid.run` or `growthgrid.open_results` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        To show in a notebook, or to write with its `savefig`.
+
+    Examples
+    --------
+    >>> import growthgrid
+    >>> results = growthgrid.open_results("demo/results")
+    >>> figure = growthgrid.figures.trajectories(results)
     """
     table = summary.totals(results)
     own = (name for each in results.scenarios.values() for name in each.study.derived)
@@ -47,8 +65,26 @@ def trajectories(results: Results) -> Sheet:
     return _lines(results, "Totals by year", table, panels, beside)
 
 
+@checked
 def indicators(results: Results) -> Sheet:
-    """The focus areas' components of change, fertility, life expectancy and ages, year by year."""
+    """The focus areas' components of change, fertility, life expectancy and ages, year by year.
+
+    Parameters
+    ----------
+    results : Results
+        What `growthgrid.run` or `growthgrid.open_results` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        To show in a notebook, or to write with its `savefig`.
+
+    Examples
+    --------
+    >>> import growthgrid
+    >>> results = growthgrid.open_results("demo/results")
+    >>> figure = growthgrid.figures.indicators(results)
+    """
     table = require(summary.gathered(results, "focus_indicators"), "indicators")
     table["natural_change"] = table["births"] - table["deaths"]
     panels = {name: words for name, words in _INDICATORS.items() if name in table}

@@ -15,6 +15,7 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from PIL import Image
 
+from geodata.arguments import checked
 from growthgrid.figures.sheet import DPI, FONT, WIDE, Sheet, require, shorten
 from growthgrid.outputs import pictures
 from growthgrid.outputs.gis.features import study_bounds
@@ -34,35 +35,143 @@ from growthgrid.stages.results import Results, ScenarioResult
 _MOST_BORDERS = 60
 
 
+@checked
 def population_change(results: Results) -> Sheet:
-    """The per cent change in people by zone, or by area in a study without zones."""
+    """The per cent change in people by zone, or by area in a study without zones.
+
+    Parameters
+    ----------
+    results : Results
+        What `growthgrid.run` or `growthgrid.open_results` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        To show in a notebook, or to write with its `savefig`.
+
+    Examples
+    --------
+    >>> import growthgrid
+    >>> results = growthgrid.open_results("demo/results")
+    >>> figure = growthgrid.figures.population_change(results)
+    """
     return _shaded(results, "percent_change", "boundaries", "{population_change:+,.0f} people")
 
 
+@checked
 def density_increase(results: Results) -> Sheet:
-    """How much denser each zone would have to be to hold all its people."""
+    """How much denser each zone would have to be to hold all its people.
+
+    Parameters
+    ----------
+    results : Results
+        What `growthgrid.run` or `growthgrid.open_results` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        To show in a notebook, or to write with its `savefig`.
+
+    Examples
+    --------
+    >>> import growthgrid
+    >>> results = growthgrid.open_results("demo/results")
+    >>> figure = growthgrid.figures.density_increase(results)
+    """
     note = "People unplaced: {unplaced:,.0f}"
     return _shaded(results, "density_increase", "a [land] section", note)
 
 
+@checked
 def probability_overflow(results: Results) -> Sheet:
-    """The share of an ensemble's draws in which each zone runs out of land."""
+    """The share of an ensemble's draws in which each zone runs out of land.
+
+    Parameters
+    ----------
+    results : Results
+        What `growthgrid.run` or `growthgrid.open_results` returned. They must have an ensemble.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        To show in a notebook, or to write with its `savefig`.
+
+    Examples
+    --------
+    >>> import growthgrid
+    >>> results = growthgrid.open_results("demo/results")  # Of a run with --draws.
+    >>> figure = growthgrid.figures.probability_overflow(results)
+    """
     return _shaded(results, "probability_overflow", "an ensemble with a [land] section", "")
 
 
+@checked
 def new_development(results: Results) -> Sheet:
-    """The cells built on by the horizon."""
+    """The cells built on by the horizon.
+
+    Parameters
+    ----------
+    results : Results
+        What `growthgrid.run` or `growthgrid.open_results` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        To show in a notebook, or to write with its `savefig`.
+
+    Examples
+    --------
+    >>> import growthgrid
+    >>> results = growthgrid.open_results("demo/results")
+    >>> figure = growthgrid.figures.new_development(results)
+    """
     title = f"New development, {results.study.base_year} to {results.study.horizon}"
     return _cells(results, title, "new", "{hectares:,.0f} hectares")
 
 
+@checked
 def probability_built(results: Results) -> Sheet:
-    """The share of an ensemble's draws in which each cell is built on."""
+    """The share of an ensemble's draws in which each cell is built on.
+
+    Parameters
+    ----------
+    results : Results
+        What `growthgrid.run` or `growthgrid.open_results` returned. They must have an ensemble.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        To show in a notebook, or to write with its `savefig`.
+
+    Examples
+    --------
+    >>> import growthgrid
+    >>> results = growthgrid.open_results("demo/results")  # Of a run with --draws.
+    >>> figure = growthgrid.figures.probability_built(results)
+    """
     return _cells(results, "Chance of being built", "chance", "")
 
 
+@checked
 def overview(results: Results) -> Sheet:
-    """One picture of a study: each scenario's new development, with its people, homes and land."""
+    """One picture of a study: each scenario's new development, with its people, homes and land.
+
+    Parameters
+    ----------
+    results : Results
+        What `growthgrid.run` or `growthgrid.open_results` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        To show in a notebook, or to write with its `savefig`.
+
+    Examples
+    --------
+    >>> import growthgrid
+    >>> results = growthgrid.open_results("demo/results")
+    >>> figure = growthgrid.figures.overview(results)
+    """
     if all(scenario.land is None for scenario in results.scenarios.values()):
         return population_change(results)
     homes = "{dwellings_change:+,.0f} homes, " if "dwellings" in headlines(results) else ""

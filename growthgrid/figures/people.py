@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 from numpy.typing import NDArray
 
+from geodata.arguments import checked
 from growthgrid.figures.courses import DASHES, PANEL, by_year
 from growthgrid.figures.sheet import FONT, NARROW, WIDE, Entry, Sheet, require, short, tidy
 from growthgrid.outputs.scales import BLUES, INK, MUTED, ORANGE, ramp
@@ -18,8 +19,28 @@ _BAND_YEARS = 5
 _SEXES = ("#eab676", "#5c9bcc")
 
 
+@checked
 def fans(results: Results, measure: str = "population") -> Sheet:
-    """The spread of an ensemble about a total of the focus areas, beside the run without draws."""
+    """The spread of an ensemble about a total of the focus areas, beside the run without draws.
+
+    Parameters
+    ----------
+    results : Results
+        What `growthgrid.run` or `growthgrid.open_results` returned. They must have an ensemble.
+    measure : str, default 'population'
+        Any `measure` of total_quantiles.csv.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        To show in a notebook, or to write with its `savefig`.
+
+    Examples
+    --------
+    >>> import growthgrid
+    >>> results = growthgrid.open_results("demo/results")  # Of a run with --draws.
+    >>> figure = growthgrid.figures.fans(results)
+    """
     table = summary.gathered(results, "total_quantiles")
     require(table, "an ensemble")
     table = table[table["measure"] == measure]
@@ -46,8 +67,26 @@ def fans(results: Results, measure: str = "population") -> Sheet:
     return sheet
 
 
+@checked
 def components(results: Results) -> Sheet:
-    """What changes the focus areas' people each year."""
+    """What changes the focus areas' people each year.
+
+    Parameters
+    ----------
+    results : Results
+        What `growthgrid.run` or `growthgrid.open_results` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        To show in a notebook, or to write with its `savefig`.
+
+    Examples
+    --------
+    >>> import growthgrid
+    >>> results = growthgrid.open_results("demo/results")
+    >>> figure = growthgrid.figures.components(results)
+    """
     table = summary.totals(results)
     table = table[table["year"] > results.study.base_year].set_index(["scenario", "year"])
     parts = pd.DataFrame(
@@ -79,8 +118,26 @@ def components(results: Results) -> Sheet:
     return sheet
 
 
+@checked
 def pyramids(results: Results) -> Sheet:
-    """The focus areas' people by sex and five-year age group, at the horizon and the base."""
+    """The focus areas' people by sex and five-year age group, at the horizon and the base.
+
+    Parameters
+    ----------
+    results : Results
+        What `growthgrid.run` or `growthgrid.open_results` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        To show in a notebook, or to write with its `savefig`.
+
+    Examples
+    --------
+    >>> import growthgrid
+    >>> results = growthgrid.open_results("demo/results")
+    >>> figure = growthgrid.figures.pyramids(results)
+    """
     people = {}
     for name, scenario in results.scenarios.items():
         ends = scenario.areas.population[[0, -1]][:, scenario.areas.codes.isin(results.focus)]
@@ -97,8 +154,27 @@ def pyramids(results: Results) -> Sheet:
     return sheet
 
 
+@checked
 def model_fit(results: Results) -> Sheet:
-    """Observed moves between areas against those of the gravity model."""
+    """Observed moves between areas against those of the gravity model.
+
+    Parameters
+    ----------
+    results : Results
+        What `growthgrid.run` or `growthgrid.open_results` returned. Of result folders, only one
+        from `save_results` holds what this needs.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        To show in a notebook, or to write with its `savefig`.
+
+    Examples
+    --------
+    >>> import growthgrid
+    >>> results = growthgrid.run("demo/study.toml", scenarios="baseline")
+    >>> figure = growthgrid.figures.model_fit(results)
+    """
     require(results.fit and results.fit.coefficients, "a gravity model")
     sheet = Sheet(results, "Observed and fitted moves between areas", 1, (WIDE, 3.7))
     note = f"{results.fit.common_part:.0%} of movers are put on the right pair of areas"
