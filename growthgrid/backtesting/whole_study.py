@@ -72,7 +72,9 @@ def backtest(
     step("Reading the inputs", 0, 2)
     with Store().active():
         # An earlier horizon would hurry the sites that are left to end at it.
-        long_enough = study_file.with_settings({"horizon": max(end, chosen.horizon)})
+        long_enough = study_file.with_settings(
+            {"base_year": chosen.base_year, "horizon": max(end, chosen.horizon)}
+        )
         job = chain.prepare(long_enough, [scenario])[scenario]
         inputs = job.inputs
         truth = {

@@ -59,6 +59,14 @@ def test_areas_and_zones_are_scored_beside_the_simple_rules(cli, study):
     assert "No cells were scored: that needs --points" in ran.err
 
 
+def test_a_later_study_may_be_started_earlier_with_a_warning(cli, study):
+    expected, _ = scored(cli, study)
+    study.write_text(study.read_text().replace("base_year = 2010", "base_year = 2020"))
+    scores, ran = scored(cli, study, "--from", 2010)
+    pd.testing.assert_frame_equal(scores, expected)
+    assert "written for 2020" in ran.err
+
+
 def test_later_totals_may_come_from_another_file_and_cover_some_zones(cli, study):
     later = study.with_name("later.csv")
     later.write_text(f"zone,year,population\na,2020,{100 * 182}\n")
