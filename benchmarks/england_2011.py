@@ -23,6 +23,8 @@ from growthgrid.datasets.england.context import Context
 from growthgrid.datasets.england.households import BANDS
 
 START, END = 2011, 2021
+#: The zone model as fitted on the first of these halves.
+HALF = Path(__file__).with_name("zones_half.json")
 FITTED_ON, HELD_OUT = CONTEXT.areas[::2], CONTEXT.areas[1::2]
 
 STUDY = """\

@@ -7,25 +7,33 @@
 import json
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable
 from copy import deepcopy
+from pathlib import Path
 from typing import Any
 
+import england_2011
 import numpy as np
 import pandas as pd
 from common import ROOT
 from england_history import CONTEXT
 from scipy.optimize import least_squares
+from scipy.stats import norm
+from zones_replay import Replay
 
-from cohort.small_area import ZoneSettings, downscale
+from cohort.small_area import ZoneSettings
 from cohort.small_area.base import banded, base_zones, split_bands
+from cohort.small_area.draws import people_spread
 from cohort.small_area.homes import stock_by_year
 from cohort.small_area.people import project_zones
+from geodata.errors import collect_warnings
 from growthgrid.datasets.england import censuses
 
-HALF = ROOT / "benchmarks" / "zones_half.json"
 SHIPPED = ROOT / "cohort" / "small_area" / "fitted.py"
 AGES = 86
+#: The spreads of building that are tried, and the draws of each.
+SPREADS, DRAWS = (0.6, 0.9, 1.3), 19
 
 Values = dict[str, Any]
 
@@ -79,8 +87,8 @@ def fitted(
     return values(float(f"{number:.3g}") for number in best.x)
 
 
-def people_fit(tables: censuses.Censuses, areas: list[str]) -> Values:
-    """How many people live in a zone's homes, and of what ages, with its households known."""
+def people_fit(tables: censuses.Censuses, areas: list[str]) -> tuple[Values, float]:
+    """The people in a zone's homes and their ages, with its households known; and the spread."""
     people = tables.people[tables.people["area"].isin(areas)]
     first, last = (people[people["year"] == year] for year in (2011, 2021))
     codes = pd.Index(areas)
@@ -99,34 +107,51 @@ def people_fit(tables: censuses.Censuses, areas: list[str]) -> Values:
         return (shared[0].sum(1) @ covers.T - truth) / truth.sum(1, keepdims=True)
 
     values = fitted(TOTALS, lambda trial: errors(trial).sum(1), 0.005)
-    return values | fitted(MIXES, lambda trial: errors(values | trial), 0.002)
+    missed = np.abs(np.log1p(errors(values).sum(1))) / people_spread(base)
+    spread = round(float(np.quantile(missed, 0.8) / norm.ppf(0.9)), 4)
+    return values | fitted(MIXES, lambda trial: errors(values | trial), 0.002), spread
 
 
-def building_fit(tables: censuses.Censuses, areas: list[str], values: Values) -> Values:
+def building_fit(replay: Replay, truth: pd.Series, values: Values) -> Values:
     """Which zones draw an area's homes, with only the area's people known."""
-    people = tables.people[tables.people["area"].isin(areas)]
-    first, last = (people[people["year"] == year] for year in (2011, 2021))
-    totals = last.groupby(["area", "year", "sex", "age"], as_index=False)["population"].sum()
-    truth = last.groupby("zone")["population"].sum()
-    past = tables.households[tables.households["year"] <= 2011]
 
     def errors(trial: Values) -> np.ndarray:
-        settings = ZoneSettings(**values | trial)
-        shared = downscale(first, totals, past, history=tables.history, settings=settings)
-        return (shared.groupby("zone")["population"].sum() / truth - 1).to_numpy()
+        return replay.errors(replay.people(ZoneSettings(**values | trial)), truth)
 
     return fitted(BUILDING, errors, 0.02)
 
 
+def homes_spread(replay: Replay, truth: pd.Series, values: Values, zone_people: float) -> float:
+    """The spread of building at which 80% intervals hold 80% of zones, given their area's total."""
+    settings, held = ZoneSettings(**values), []
+    for trial in SPREADS:
+        spread = {"zone_homes": trial, "zone_people": zone_people}
+        errors = [replay.errors(replay.people(settings, spread, n), truth) for n in range(DRAWS)]
+        low, high = np.percentile(errors, [10, 90], axis=0, method="weibull")
+        held.append(((low <= 0) & (high >= 0)).mean())
+    if not held[0] < 0.8 < held[-1]:
+        sys.exit(f"Spreads of {SPREADS} hold {held} of the zones. Try others.")
+    return round(float(np.interp(0.8, held, SPREADS)), 2)
+
+
 def main() -> None:
     tables, fits = censuses.msoas(CONTEXT), []
-    for areas in (CONTEXT.areas[::2], CONTEXT.areas):
-        values = people_fit(tables, areas)
-        fits.append(values | building_fit(tables, areas, values))
-    HALF.write_text(json.dumps(fits[0], indent=2) + "\n", encoding="utf-8")
+    later = tables.people[tables.people["year"] == 2021]
+    with tempfile.TemporaryDirectory() as scratch, collect_warnings():
+        replay = Replay(england_2011.write(Path(scratch), CONTEXT.areas), "areas-known")
+    for areas in (england_2011.FITTED_ON, CONTEXT.areas):
+        truth = later[later["area"].isin(areas)].groupby("zone")["population"].sum()
+        values, zone_people = people_fit(tables, areas)
+        values |= building_fit(replay, truth, values)
+        zone_homes = homes_spread(replay, truth, values, zone_people)
+        spread = {"zone_homes": zone_homes, "zone_people": zone_people}
+        fits.append({"zones": values, "uncertainty": spread})
+    half, whole = fits
+    england_2011.HALF.write_text(json.dumps(half, indent=2) + "\n", encoding="utf-8")
     SHIPPED.write_text(
         '"""The defaults, as fitted to the censuses. benchmarks/zones_fit.py writes this."""\n'
-        f"\nfrom typing import Any\n\nFITTED: dict[str, Any] = {fits[1]}\n",
+        f"\nfrom typing import Any\n\nFITTED: dict[str, Any] = {whole['zones']}\n"
+        f"FITTED_SPREAD = {whole['uncertainty']}\n",
         encoding="utf-8",
     )
     subprocess.run([sys.executable, "-m", "ruff", "format", "--quiet", SHIPPED], check=True)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from cohort.small_area import ZoneSettings
 from cohort.small_area.draws import building_luck, people_luck
@@ -72,3 +73,10 @@ class Replay:
         )
         people = project_zones(base, self.years, self.areas, shared.dwellings, settings, in_people)
         return people[-1].sum((1, 2))
+
+    def errors(self, people: np.ndarray, truth: pd.Series) -> np.ndarray:
+        """Relative errors in the zones of `truth`, once each area is scaled to its census."""
+        at = self.base.codes.get_indexer(truth.index)
+        area = self.nest.area[at]
+        scale = np.bincount(area, truth)[area] / np.bincount(area, people[at])[area]
+        return people[at] * scale / truth.to_numpy() - 1

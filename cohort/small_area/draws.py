@@ -34,7 +34,12 @@ def people_luck(base: Base, years: int, spread: float, rng: np.random.Generator)
     """Factors (year, zone) on people per home: a random walk from 1, of `spread` in ten years."""
     steps = rng.standard_normal((years, len(base.codes)))
     steps[0] = 0
-    return np.exp(steps.cumsum(0) * spread / np.sqrt(10) * _smallness(base) ** _SIZE_POWER)
+    return np.exp(steps.cumsum(0) * spread / np.sqrt(10) * people_spread(base))
+
+
+def people_spread(base: Base) -> Floats:
+    """Each zone's spread of people per home, over that of a zone of the usual size."""
+    return _smallness(base) ** _SIZE_POWER
 
 
 def _smallness(base: Base) -> Floats:
