@@ -7,19 +7,27 @@ Nothing in its baseline is dated after mid-2011 but the constraint layers and th
 from dataclasses import replace
 from pathlib import Path
 
+import england_cells
+import fit_land_model
+import numpy as np
 import pandas as pd
 from england_history import CONTEXT
+from geopandas import GeoDataFrame, points_from_xy
+from rasterio.transform import xy
 
 from geodata.writing import write_table
 from growthgrid.datasets.england import (
     boundaries,
     censuses,
     households,
+    land,
     migration,
     population,
 )
 from growthgrid.datasets.england import small_area_data as published
 from growthgrid.datasets.england.context import Context
+from growthgrid.datasets.england.current import land as current_land
+from growthgrid.datasets.england.current import shapes
 from growthgrid.datasets.england.households import BANDS
 
 START, END = 2011, 2021
@@ -67,6 +75,13 @@ balancing.homes = []
 extends = "trend"
 population.controls = "inputs/population_after.parquet"
 """
+LAND_MODEL = """\
+[land.model]
+table = "inputs/land_model.csv"
+people = "inputs/people.parquet"
+recent = "inputs/recent_homes.parquet"
+recent_years = 10
+"""
 
 
 def write(folder: Path, zoned: list[str]) -> Path:
@@ -77,7 +92,7 @@ def write(folder: Path, zoned: list[str]) -> Path:
     counts = censuses.lsoa_counts(context)
     for stem, table in (_areas(context, counts) | _zones(context, counts)).items():
         write_table(table, context.inputs / f"{stem}.parquet")
-    (folder / "study.toml").write_text(STUDY + _land(context), encoding="utf-8")
+    (folder / "study.toml").write_text(STUDY + _land(context, counts), encoding="utf-8")
     return folder / "study.toml"
 
 
@@ -119,5 +134,31 @@ def _zones(context: Context, counts: pd.DataFrame) -> dict[str, pd.DataFrame]:
     }
 
 
-def _land(context: Context) -> str:
-    return ""
+def _land(context: Context, counts: pd.DataFrame) -> str:
+    """The layers of `growthgrid new`, with the land model that was fitted on alternate areas."""
+    inputs, grid = context.inputs, england_cells.GRID
+    constraints = land.write_constraints(context)
+    land.write_layer(
+        context, "built", england_cells.PERIODS[0].built, grid, land.LAYERS["built"][1]
+    )
+    table = pd.read_csv(fit_land_model.HALF)
+    write_table(table[~table["driver"].isin(list(land.LAYERS))], inputs / "land_model.csv")
+    for stem, values in (
+        ("people", england_cells.people()),
+        ("homes_after", england_cells.PERIODS[0].postcodes),
+    ):
+        x, y = xy(grid.transform, *np.nonzero(values))
+        points = GeoDataFrame(
+            {"people": values[values > 0]}, geometry=points_from_xy(x, y), crs=grid.crs
+        )
+        points.to_parquet(inputs / f"{stem}.parquet")
+    old = pd.read_csv(context.path(censuses.LSOA_CHANGES)).groupby("LSOA21CD")["LSOA11CD"].first()
+    lsoas = shapes.lsoas(england_cells.CONTEXT)
+    lsoas = lsoas[["geometry"]].dissolve(lsoas["lsoa"].map(old))
+    lsoas["dwellings"] = counts["households2011"] - counts["households2001"]
+    lsoas.reset_index(drop=True).to_parquet(inputs / "recent_homes.parquet")
+    infill = fit_land_model.fit_infill(np.arange(0, len(CONTEXT.areas), 2))
+    curve = "".join(
+        f"{key} = {getattr(infill, key):.3f}\n" for key in ("usual", "scarcity", "density")
+    )
+    return f"\n{current_land.GRID}\n{constraints}\n{LAND_MODEL}\n[land.estimated_infill]\n{curve}"
