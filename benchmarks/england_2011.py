@@ -1,9 +1,11 @@
 """A study of English authorities as it could have been written in 2011, and what then happened.
 
 Nothing in its baseline is dated after mid-2011 but the constraint layers and the built land of
-2013. It has no stations or recent building by cell, for want of any that are so old.
+2013. It has no stations, for want of a list that is so old. Its recent building is each LSOA's gain
+in households from 2001 to 2011.
 """
 
+import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -60,20 +62,17 @@ base_dwellings = "inputs/base_homes.parquet"
 lead = "homes"
 homes = [{ file = "inputs/homes_built.parquet", extend = ["2006-07", "2010-11"] }]
 
+[scenarios.areas-known]
+balancing.lead = "none"
+balancing.homes = []
+population.controls = "inputs/population_after.parquet"
+
 [zones]
 boundaries = "inputs/zones.gpkg"
 population = "inputs/zone_population.parquet"
 dwellings = "inputs/zone_dwellings.parquet"
 communal = "inputs/zone_communal.parquet"
 history = "inputs/zone_history.parquet"
-
-[scenarios.trend]
-balancing.lead = "none"
-balancing.homes = []
-
-[scenarios.areas-known]
-extends = "trend"
-population.controls = "inputs/population_after.parquet"
 """
 LAND_MODEL = """\
 [land.model]
@@ -92,8 +91,17 @@ def write(folder: Path, zoned: list[str]) -> Path:
     counts = censuses.lsoa_counts(context)
     for stem, table in (_areas(context, counts) | _zones(context, counts)).items():
         write_table(table, context.inputs / f"{stem}.parquet")
-    (folder / "study.toml").write_text(STUDY + _land(context, counts), encoding="utf-8")
+    half = json.loads(HALF.read_text(encoding="utf-8"))
+    fits = f"{_keys(half['zones'])}\n[uncertainty]\n{_keys(half['uncertainty'])}"
+    (folder / "study.toml").write_text(STUDY + fits + _land(context, counts), encoding="utf-8")
     return folder / "study.toml"
+
+
+def _keys(values: dict) -> str:
+    """Numbers, and tables of numbers, as lines of TOML."""
+    return "".join(
+        f"{key} = {json.dumps(value, separators=(', ', ' = '))}\n" for key, value in values.items()
+    )
 
 
 def _areas(context: Context, counts: pd.DataFrame) -> dict[str, pd.DataFrame]:

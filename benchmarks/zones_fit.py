@@ -33,7 +33,7 @@ from growthgrid.datasets.england import censuses
 SHIPPED = ROOT / "cohort" / "small_area" / "fitted.py"
 AGES = 86
 #: The spreads of building that are tried, and the draws of each.
-SPREADS, DRAWS = (0.6, 0.9, 1.3), 19
+SPREADS, DRAWS = (0.7, 1.3), 19
 
 Values = dict[str, Any]
 
@@ -44,7 +44,11 @@ TOTALS = {
     "ageing": (0.5, 0, 1),
     "life_cycle": (dict.fromkeys(["0-4", "35-59"], 0.0), -1, 1),
 }
-BUILDING = {"momentum": (5.0, 0, 100)}
+BUILDING = {
+    "momentum": (4.0, 0, 100),
+    "renewal": ({"20-34": 1.0, "45-64": -2.0}, -20, 20),
+    "land_weight": (0.35, 0.01, 1),
+}
 # Ten years cannot tell how few stay a year below about 0.6: none of them would be left.
 MIXES = {
     "staying": (dict.fromkeys(["0-17", "18-24", "25-34", "35-44", "45-74", "75+"], 0.85), 0.6, 1),
@@ -113,12 +117,14 @@ def people_fit(tables: censuses.Censuses, areas: list[str]) -> tuple[Values, flo
 
 
 def building_fit(replay: Replay, truth: pd.Series, values: Values) -> Values:
-    """Which zones draw an area's homes, with only the area's people known."""
+    """Which zones draw an area's homes, with only its people known: with land and without alike."""
 
     def errors(trial: Values) -> np.ndarray:
-        return replay.errors(replay.people(ZoneSettings(**values | trial)), truth)
+        settings = ZoneSettings(**values | trial)
+        both = replay.people(settings), replay.people_without_land(settings)
+        return np.array([replay.errors(people, truth) for people in both])
 
-    return fitted(BUILDING, errors, 0.02)
+    return fitted(BUILDING, errors, 0.01)
 
 
 def homes_spread(replay: Replay, truth: pd.Series, values: Values, zone_people: float) -> float:

@@ -9,8 +9,9 @@ import pandas as pd
 
 from cohort.small_area import ZoneSettings
 from cohort.small_area.draws import building_luck, people_luck
+from cohort.small_area.past import stock_without_land
 from cohort.small_area.people import project_zones
-from cohort.small_area.spreading import Nesting, spread_homes
+from cohort.small_area.spreading import spread_homes
 from growthgrid.pipeline import chain
 from growthgrid.stages.areas import projection
 from growthgrid.stages.land.building import supply
@@ -46,11 +47,7 @@ class Replay:
         placed = homes.place(
             inputs.zones, None, inputs.sites, people.population, areas, people.derived
         )
-        self.base, self.known, self.nest = (
-            inputs.zones.base,
-            inputs.zones.known,
-            Nesting(inputs.zones.base),
-        )
+        self.base, self.known, self.nest = inputs.zones.base, inputs.zones.known, placed.nest
         self.start, self.totals = placed.homes.dwellings[0], placed.planned
         self.years = np.array(areas.years)[[0, -1]]
         self.areas = {
@@ -73,6 +70,15 @@ class Replay:
         )
         people = project_zones(base, self.years, self.areas, shared.dwellings, settings, in_people)
         return people[-1].sum((1, 2))
+
+    def people_without_land(self, settings: ZoneSettings) -> np.ndarray:
+        """By zone, as `growthgrid downscale` shares them."""
+        growth = {
+            area: np.linspace(1, people[1].sum() / people[0].sum(), len(self.known))
+            for area, people in self.areas.items()
+        }
+        homes = stock_without_land(self.base, self.start, growth, settings)
+        return project_zones(self.base, self.years, self.areas, homes, settings)[-1].sum((1, 2))
 
     def errors(self, people: np.ndarray, truth: pd.Series) -> np.ndarray:
         """Relative errors in the zones of `truth`, once each area is scaled to its census."""

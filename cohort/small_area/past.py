@@ -1,4 +1,4 @@
-"""What a zone's own past says of where its area will build."""
+"""What a zone's own past and ages say of where its area will build."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cohort.small_area.base import Base, Floats
+from cohort.small_area.base import Base, Floats, by_age
 from cohort.small_area.homes import shares
 from cohort.small_area.settings import ZoneSettings
 from geodata.arithmetic import ratio
@@ -37,12 +37,17 @@ def with_past(
 
 def building_weights(base: Base, years: int, settings: ZoneSettings) -> Floats:
     """How strongly each zone draws homes (year, zone), in so many years from the base year on."""
-    weights = np.ones((years, len(base.codes)))
     if settings.method == "shares":
-        return weights
+        return np.ones((years, len(base.codes)))
+    fresh = 0.5 ** ((np.arange(years) - 1) / settings.settling)
+    people, excess = base.housed.sum(1), np.zeros(len(base.codes))
+    score = people @ by_age(settings.renewal, people.shape[1], 0)
+    for rows in base.members().values():
+        size = people[rows].sum(1)
+        excess[rows] = ratio(score[rows] - size * ratio(score[rows].sum(), size.sum()), size)
+    weights = np.exp(np.outer(fresh, excess))
     if base.grown is not None:
-        fresh = 0.5 ** ((np.arange(years) - 1) / settings.settling)
-        weights += settings.momentum * np.outer(fresh, base.grown)
+        weights *= 1 + settings.momentum * np.outer(fresh, base.grown)
     return weights
 
 

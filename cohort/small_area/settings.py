@@ -31,7 +31,7 @@ class ZoneSettings(CommunalRule):
     infill: float | None = setting(
         None,
         "Of the homes with no site, those built on land that is built up already. They are "
-        "spread by existing homes, and the rest by suitable free land. Left out: estimated each "
+        "spread by existing homes, and the rest need free land. Left out: estimated each "
         "year from the area's land, by `land.estimated_infill`.",
         unit="share",
         reason="It runs from under a third to over nine tenths among England's councils.",
@@ -46,6 +46,23 @@ class ZoneSettings(CommunalRule):
         reason=_FITTED,
         ge=0,
         le=100,
+    )
+    renewal: dict[str, Annotated[float, Field(ge=-20, le=20)]] = setting(
+        FITTED["renewal"].copy,
+        "How far building follows a zone's ages. The log of its draw on homes with no site rises "
+        "by this x the excess of its share of an age band over the area's: town centres are "
+        "rebuilt, and settled suburbs are not.",
+        unit="ratio",
+        reason=_FITTED,
+    )
+    land_weight: float = setting(
+        FITTED["land_weight"],
+        "How far homes on new land follow the zones' suitable free land (1), not their existing "
+        "homes (near 0). It is the power of the first in a product of the two.",
+        unit="share",
+        reason=_FITTED,
+        gt=0,
+        le=1,
     )
     new_occupancy: float = setting(
         FITTED["new_occupancy"],
@@ -87,7 +104,7 @@ class ZoneSettings(CommunalRule):
     )
     settling: float = setting(
         7.0,
-        "Half-life of `momentum`, `new_occupancy`, `new_build` and `life_cycle`.",
+        "Half-life of `momentum`, `renewal`, `new_occupancy`, `new_build` and `life_cycle`.",
         unit="years",
         reason="An assumption: a new estate is close to ordinary after a generation.",
         gt=0,
@@ -106,7 +123,7 @@ class ZoneSettings(CommunalRule):
         False, "Give whole people, keeping the rounded totals of both zones and areas exactly."
     )
 
-    @field_validator("new_build", "life_cycle", "staying")
+    @field_validator("new_build", "life_cycle", "renewal", "staying")
     @classmethod
     def _keys_are_ages(cls, bands: dict[str, float]) -> dict[str, float]:
         for band in bands:

@@ -20,6 +20,8 @@ _NOTABLE_EXCESS = 0.01
 _TRACE = 1e-6
 #: Land of no suitability has this much pull for each home it holds, so it is built on last.
 _LAST_RESORT = 1e-12
+#: A zone counts as at least this share of its area's mean zone, so an empty one's land is used.
+_LEAST_SIZE = 0.1
 
 
 class Land(Protocol):
@@ -115,7 +117,7 @@ def spread_homes(
     `start` is each zone's stock, which sums to its area's. `known` (year, zone) is the homes
     finished since on known sites. Without `land`, all other homes follow the stock. Homes that an
     area has no land for wait where its demand is, which is by stock too, unless `unmet` moves or
-    drops them. A zone's draw on homes is weighted by its past growth, and by any `luck`.
+    drops them. A zone's draw on homes is weighted by its past growth, its ages and any `luck`.
     """
     nest, ordinary = Nesting(base), ~base.codes.isin(settings.special)
     ordinary |= nest.sum(1.0 * ordinary)[nest.area] == 0
@@ -123,7 +125,7 @@ def spread_homes(
     rest = totals - totals[0] - nest.sum(sited)
     by_stock = nest.shares(start * ordinary, 1.0 * ordinary)
     built_up = by_stock if land is None else by_stock * land.built_up
-    weights = building_weights(base, len(known), settings) * (1 if luck is None else luck)
+    weights, on_land = _draws(base, nest, by_stock, len(known), settings, luck)
     dwellings, infill, others = np.tile(start, (len(known), 1)), 0 * known, 0 * known
     shift, waiting, dropped = np.zeros((3, *totals.shape))
     landed, moves = 0 * start, []
@@ -140,7 +142,7 @@ def spread_homes(
             pull, limit = land.offer(step)
             spare = (limit - landed - sited[step] + land.on_sites[step]) * ordinary
             room = np.maximum(spare, 0)
-            pull = pull * weights[step] + _LAST_RESORT * room
+            pull = pull**settings.land_weight * on_land[step] + _LAST_RESORT * room
             got = nest.fill(left, pull, room)
             further = np.clip(left - nest.sum(got), 0, further)
             infill[step] += further[nest.area] * by_built
@@ -168,6 +170,21 @@ def spread_homes(
     off_sites = ratio(infill, added - (0 if land is None else land.on_sites), 1).clip(0, 1)
     moved = pd.DataFrame(moves, columns=["step", "origin", "destination", "dwellings"])
     return Homes(dwellings, ratio(infill, added, 1), off_sites, shift, waiting, dropped, moved)
+
+
+def _draws(
+    base: Base,
+    nest: Nesting,
+    by_stock: Floats,
+    years: int,
+    settings: ZoneSettings,
+    luck: Floats | None,
+) -> tuple[Floats, Floats]:
+    """Factors (year, zone) on the zones' homes for infill, and on their land for the rest."""
+    weights = building_weights(base, years, settings)
+    size = np.maximum(by_stock / nest.shares(), _LEAST_SIZE)
+    on_land = (size * weights) ** (1 - settings.land_weight)
+    return (weights, on_land) if luck is None else (weights * luck, on_land * luck)
 
 
 def _infill(

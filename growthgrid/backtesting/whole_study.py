@@ -43,11 +43,13 @@ def backtest(
     draws: int = 0,
     workers: int | None = None,
     step: Step = silent,
+    store: Store | None = None,
 ) -> pd.DataFrame:
     """Score the focus areas, their zones and their cells in `end`, projected from `start`.
 
     `areas` and `zones` are the people counted later; by default, any later years of the study's
     own files. `points` are the homes really built. docs/backtests.md explains the columns.
+    With a `store` from an earlier back-test, less is read again.
     """
     study_file = read_study(study)
     if start not in (None, base_year := study_file.study().base_year):
@@ -70,7 +72,7 @@ def backtest(
     by_file = {str(source): table for source, table in tables.values()}
     end = observed.year_to_score(by_file, chosen.base_year, end) or chosen.horizon
     step("Reading the inputs", 0, 2)
-    with Store().active():
+    with (store or Store()).active():
         # An earlier horizon would hurry the sites that are left to end at it.
         long_enough = study_file.with_settings(
             {"base_year": chosen.base_year, "horizon": max(end, chosen.horizon)}

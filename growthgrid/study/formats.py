@@ -11,6 +11,8 @@ FORMAT_1: dict[str, Any] = {
     "uncertainty.headship": 0.0,
     "zones.infill": 0.3,
     "zones.momentum": 0.0,
+    "zones.renewal": {},
+    "zones.land_weight": 1.0,
     "zones.local_size": 0.0,
     "zones.ageing": 0.0,
     "zones.new_occupancy": 0.65,

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -48,6 +49,23 @@ def test_luck_and_past_growth_move_only_the_homes_that_have_no_site():
     luck, settings = np.array([[1, 1], [2.0, 1]]), ZoneSettings(momentum=8, infill=0.5)
     homes = spread_homes(base, np.full(2, 100.0), known, totals, None, settings, None, luck)
     assert homes.dwellings[1] == pytest.approx([100 + 60, 100 + 30 + 10])
+
+
+@pytest.mark.parametrize(
+    ("stock", "weight", "built"),
+    [((400, 100), 1, (7, 63)), ((400, 100), 0.5, (28, 42)), ((500, 0), 0.5, (41.894, 28.106))],
+)
+def test_homes_on_new_land_follow_both_land_and_stock(stock, weight, built):
+    land = SimpleNamespace(
+        built_up=np.ones(2, bool),
+        on_sites=np.zeros((2, 2)),
+        offer=lambda step: (np.array([1.0, 9]), np.full(2, 1000.0)),
+        denser=lambda step, infill: np.zeros(2),
+        build=lambda *given: None,
+    )
+    settings, totals = ZoneSettings(infill=0, land_weight=weight), np.array([[500.0], [570]])
+    homes = spread_homes(zones(9, 9), np.array(stock, float), land.on_sites, totals, land, settings)
+    assert homes.dwellings[1] - stock == pytest.approx(built, abs=1e-3)
 
 
 def test_luck_moves_people_among_zones_and_spares_the_special():

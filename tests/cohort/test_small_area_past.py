@@ -66,6 +66,18 @@ def test_growth_goes_most_where_it_went_before_and_that_fades():
     assert totals(shares, 2021) == pytest.approx([1200, 1200])
 
 
+def test_building_follows_the_zones_ages():
+    both = {"area": "A", "sex": "all", "age": ["0-44", "45+"] * 2}
+    zones = pd.DataFrame(
+        both | {"zone": list("aabb"), "year": 2020, "population": [75, 25, 25, 75]}
+    )
+    areas = pd.DataFrame(
+        both | {"year": [2020, 2020, 2021, 2021], "population": [100, 100, 120, 120]}
+    )
+    settings = ZoneSettings(**PLAIN, renewal={"45+": -2 * np.log(3)})
+    assert totals(downscale(zones, areas, settings=settings), 2021) == pytest.approx([130, 110])
+
+
 def test_the_past_does_not_move_homes_that_are_known():
     homes = rows("dwellings", a={2020: 400, 2030: 400}, b={2020: 400, 2030: 500})
     with_history, without = (
@@ -151,7 +163,7 @@ def test_the_censuses_are_met_in_authorities_that_the_fit_did_not_see(data):
     half = Path(__file__).parents[2] / "benchmarks" / "zones_half.json"
     tables = censuses.msoas(Context(Path(), data.joinpath))
     held_out = tables.people["area"].isin(sorted(tables.people["area"].unique())[1::2])
-    settings = ZoneSettings(**json.loads(half.read_text("utf-8")))
+    settings = ZoneSettings(**json.loads(half.read_text("utf-8"))["zones"])
 
     def scores(dwellings):
         table = backtest(

@@ -10,25 +10,30 @@ import pandas as pd
 from growthgrid.datasets.england.current.context import Zoning
 
 SCORES = "backtest_2011.csv"
-_ZONES = {"msoa": "MSOAs", "lsoa": "LSOAs", "ward": "MSOAs, which are about the size of wards,"}
+#: For each kind of zone, the level of the scores that is nearest to it, and its words.
+_ZONES = {
+    "msoa": ("zones", "it missed an MSOA's people"),
+    "ward": ("zones", "wards were not tested, but it missed an MSOA, which is about as large,"),
+    "lsoa": ("lsoas within areas", "even given its council's true total, it missed an LSOA"),
+}
 
 
 def lines(zoning: Zoning) -> list[str]:
     """One each for councils, zones and hectares."""
     with files("growthgrid.datasets.england").joinpath(SCORES).open(encoding="utf-8") as text:
-        table = pd.read_csv(text, index_col=["zoning", "level", "method"])
-    area, cell = table.loc["msoa", "areas"], table.loc["msoa", "cells"]
-    zone = table.loc["lsoa" if zoning == "lsoa" else "msoa", "zones"]
-    ours, nearest = cell.loc["model"], cell.loc["nearest to built"]
+        table = pd.read_csv(text, index_col=["level", "method"])
+    level, missed = _ZONES[zoning]
+    area, zone = (table["mean_error"][one] for one in ("areas", level))
+    ours, nearest = (table.loc["cells"].loc[one] for one in ("model", "nearest to built"))
     return [
-        "Councils: run from 2011 with building at its recent rate, this method missed a council's "
-        f"people in 2021 by {area['mean_error']['model']:.1f}% on average. A straight line missed "
-        f"by {area['mean_error']['straight line']:.1f}%. A longer forecast will miss by more.",
-        f"Zones: it missed {_ZONES[zoning]} by {zone['mean_error']['model']:.1f}% on average, "
-        f"against {zone['mean_error']['constant shares']:.1f}% for constant shares of the council. "
-        "Most of that is not knowing where homes will go, so add your own sites.",
-        f"Hectares: {ours['common_share']:.0%} of its new building was in the right kilometre "
-        f"square ({nearest['common_share']:.0%} for building nearest to built land). Of the "
-        f"hectares predicted or built, {ours['figure_of_merit']:.1%} were both "
-        f"({nearest['figure_of_merit']:.1%}). Read the pattern, never the single hectare.",
+        "How far to trust a council: run from 2011 with building at its recent rate, this method "
+        f"missed a council's people in 2021 by {area['model']:.1f}% on average, against "
+        f"{area['straight line']:.1f}% for a straight line. A longer forecast will miss by more.",
+        f"How far to trust a zone: {missed} by {zone['model']:.1f}% on average, against "
+        f"{zone['constant shares']:.1f}% for constant shares of the council. Much of that is not "
+        "knowing where homes will go, so add your own sites.",
+        f"How far to trust a hectare: {ours['common_share']:.0%} of its new building was in the "
+        f"right kilometre square, against {nearest['common_share']:.0%} for building nearest to "
+        f"built land. Of the hectares predicted or built, {ours['figure_of_merit']:.1%} were both, "
+        f"against {nearest['figure_of_merit']:.1%}. Read the pattern, never the single hectare.",
     ]
