@@ -29,7 +29,7 @@ from growthgrid.datasets.england import (
 from growthgrid.datasets.england import small_area_data as published
 from growthgrid.datasets.england.context import Context
 from growthgrid.datasets.england.current import land as current_land
-from growthgrid.datasets.england.current import shapes
+from growthgrid.datasets.england.current import land_model, shapes
 from growthgrid.datasets.england.households import BANDS
 
 START, END = 2011, 2021
@@ -121,6 +121,7 @@ def _areas(context: Context, counts: pd.DataFrame) -> dict[str, pd.DataFrame]:
         "headship": pd.DataFrame({"age": ages, "rate": headship}),
         "communal": residents.reset_index(),
         "base_homes": pd.DataFrame({"households": homes, "dwellings": homes}).reset_index(),
+        "building_record": land_model.record(context, range(START - 9, START + 1)),
         "homes_built": households.homes_built(context, range(START - 4, START + 1)),
     }
 
@@ -169,4 +170,5 @@ def _land(context: Context, counts: pd.DataFrame) -> str:
     curve = "".join(
         f"{key} = {getattr(infill, key):.3f}\n" for key in ("usual", "scarcity", "density")
     )
+    curve += 'record = "inputs/building_record.parquet"\n'
     return f"\n{current_land.GRID}\n{constraints}\n{LAND_MODEL}\n[land.estimated_infill]\n{curve}"

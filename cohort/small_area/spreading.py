@@ -126,6 +126,8 @@ def spread_homes(
     by_stock = nest.shares(start * ordinary, 1.0 * ordinary)
     built_up = by_stock if land is None else by_stock * land.built_up
     weights, on_land = _draws(base, nest, by_stock, len(known), settings, luck)
+    # Homes that wait were asked for over the years, and so follow the weights of all those years.
+    demand = by_stock * (weights.cumsum(0) - weights[0])
     dwellings, infill, others = np.tile(start, (len(known), 1)), 0 * known, 0 * known
     shift, waiting, dropped = np.zeros((3, *totals.shape))
     landed, moves = 0 * start, []
@@ -148,7 +150,7 @@ def spread_homes(
             infill[step] += further[nest.area] * by_built
             left = left - further
             denser = np.maximum(land.denser(step, infill[step]) + np.minimum(spare, 0), 0)
-            packed = nest.fill(left - nest.sum(got), by_stock, denser)
+            packed = nest.fill(left - nest.sum(got), by_stock * weights[step], denser)
             left = left - nest.sum(got + packed)
             left[left < _TRACE] = 0
             if unmet is not None and left.any():
@@ -158,7 +160,7 @@ def spread_homes(
                 left = left - flows.sum(1) - dropped[step]
                 moves += [(step, *at, flows[tuple(at)]) for at in np.argwhere(flows > 0)]
             landed, waiting[step] = landed + got + packed, np.where(left < _TRACE, 0, left)
-        others[step] = landed + waiting[step][nest.area] * by_stock
+        others[step] = landed + waiting[step][nest.area] * nest.shares(demand[step])
         standing = start + np.minimum(sited[step], 0) + infill[step] + others[step]
         kept = np.maximum(1 + ratio(np.minimum(wanted, 0), nest.sum(standing)), 0)
         homes = standing * kept[nest.area] + np.maximum(sited[step], 0)

@@ -53,7 +53,7 @@ def test_luck_and_past_growth_move_only_the_homes_that_have_no_site():
 
 @pytest.mark.parametrize(
     ("stock", "weight", "built"),
-    [((400, 100), 1, (7, 63)), ((400, 100), 0.5, (28, 42)), ((500, 0), 0.5, (41.894, 28.106))],
+    [((400, 100), 1, (7, 63)), ((400, 100), 0.5, (28, 42)), ((500, 0), 0.5, (41.896, 28.104))],
 )
 def test_homes_on_new_land_follow_both_land_and_stock(stock, weight, built):
     land = SimpleNamespace(
