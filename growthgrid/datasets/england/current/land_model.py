@@ -4,6 +4,7 @@ import pandas as pd
 
 from geodata.vectors import read_vector, write_vector
 from growthgrid.datasets.england import households, land
+from growthgrid.datasets.england.context import Context
 from growthgrid.datasets.england.current import homes, shapes
 from growthgrid.datasets.england.current.context import Current
 from growthgrid.datasets.england.current.land import output_area_centres
@@ -36,7 +37,7 @@ def prepare(context: Current) -> str:
     """Write the curves, and what they read in and around the zones."""
     table = land.curves()
     table = table[~table["driver"].isin(list(land.LAYERS))]
-    context.write(land_model=table, building_record=_record(context))
+    context.write(land_model=table, building_record=record(context, homes.BUILDING_YEARS))
     near = read_vector(context.inputs / "zones.gpkg").envelope.buffer(int(table["reach"].max()), 1)
     centres = output_area_centres(context)[["people", "geometry"]]
     first, last = map(str, homes.LSOA_STOCK)
@@ -52,8 +53,9 @@ def prepare(context: Current) -> str:
     return SECTION.format(years=int(last) - int(first)) + stations + INFILL
 
 
-def _record(context: Current) -> pd.DataFrame:
-    built = households.homes_built(context, homes.BUILDING_YEARS)
+def record(context: Context, years: range) -> pd.DataFrame:
+    """The most homes a year that each council kept up in these years."""
+    built = households.homes_built(context, years)
     by_year = built.pivot(index="year", columns="area", values="homes")
     best = by_year.rolling(RECORD_YEARS).mean().max().fillna(0).clip(lower=0)
     return best.round().astype(int).rename("dwellings").reset_index()
