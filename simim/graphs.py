@@ -17,6 +17,8 @@ NODE_SPACING = 300.0
 GAP = 300.0
 #: The most links that a node may have and be replaced, in each pass. It bears only on speed.
 _MOST_LINKS = (4, 8, 12, 16)
+#: A pass that leaves more than this share of the links is the last: the rest is mesh.
+_WORTH = 0.7
 
 
 class Links(NamedTuple):
@@ -141,11 +143,14 @@ def lattice(bounds: Any, spacing: float, speed: float) -> Layer:
 def contracted(links: Links, kept: int, nodes: int, passes: int) -> Links:
     """Fewer nodes and links, with the same times between the nodes below `kept`.
 
-    No path may pass through one of those. More `passes` take longer, and leave a smaller graph.
+    No path may pass through one of those. More `passes` take longer, and may leave fewer.
     """
     links = _quickest(links)
     for most in _MOST_LINKS[:passes]:
+        before = len(links.start)
         links = _without_slow(_without_minor(links, kept, nodes, most), kept)
+        if len(links.start) > _WORTH * before:
+            break
     return links
 
 

@@ -122,6 +122,15 @@ class Transport(Settings):
         ge=0,
         le=10,
     )
+    rail_weight: float = setting(
+        0.25,
+        "The weight of rail, beside road, in the changes that move homes, migrants and commuters.",
+        unit="share",
+        reason="An assumption: about a quarter of England's households have no car. Roads are "
+        "never congested here, so the quicker mode alone would seldom be the train.",
+        ge=0,
+        le=1,
+    )
     longest: float = setting(
         180.0,
         "In migration and commuting, a longer journey counts as this long, before and after.",

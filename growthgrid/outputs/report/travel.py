@@ -40,7 +40,6 @@ MEASURES = {
     "mean_kilometres": "Kilometres to work, each",
     "road": "Jobs in reach by road",
     "rail": "Jobs in reach by rail",
-    "quickest": "Jobs in reach by the quicker",
 }
 
 

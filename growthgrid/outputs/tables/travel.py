@@ -85,5 +85,5 @@ def _access(results: Results, scenario: ScenarioResult) -> dict[str, pd.Series]:
     people = table.groupby("year")["population"].sum()
     return {
         mode: (table[mode] * table["population"]).groupby(table["year"]).sum() / people
-        for mode in ("road", "rail", "quickest")
+        for mode in ("road", "rail")
     }

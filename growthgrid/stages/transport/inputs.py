@@ -20,8 +20,9 @@ from growthgrid.stages.transport.network import Modes
 from growthgrid.stages.transport.places import Places
 from growthgrid.study.transport import Transport
 from simim.journeys_to_work import with_outside
+from simim.network import Network
 from simim.pairs import Array
-from simim.reach import mean_times, shares_in_reach
+from simim.reach import mean_times, over_modes, shares_in_reach
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -107,22 +108,25 @@ def _load(
     networks, features = network.by_year(section, baseline, where, years)
     shares = {}
     for year in list(networks)[1:]:
-        old, new = (_between(networks[one], where, section.longest) for one in (years[0], year))
-        share = np.divide(new, old, out=np.ones_like(old), where=(old > 0) & (new > 0))
+        changed = networks[year].changed_from(networks[years[0]], section.rail_weight)
+        share = over_modes(
+            (_between(old, where, section.longest), _between(new, where, section.longest), weight)
+            for old, new, weight in changed
+        )
         shares[year] = pd.DataFrame(share, where.areas, where.areas)
     return TransportInputs(section, where, networks, shares, features, census, employed)
 
 
 @reused
-def _between(modes: Modes, where: Places, longest: float) -> Array:
-    return mean_times(modes, where.points, where.people, where.jobs, longest)
+def _between(mode: Network, where: Places, longest: float) -> Array:
+    return mean_times(mode, where.points, where.people, where.jobs, longest)
 
 
 @reused
-def in_reach(modes: Modes, where: Places, reach: float) -> Array:
-    """(mode, zone, area): the share of each area's jobs in reach by road, rail and the quickest."""
+def in_reach(mode: Network, where: Places, reach: float) -> Array:
+    """(zone, area): the share of each area's jobs that is in reach."""
     zones = where.points[: len(where.zones)]
-    return shares_in_reach(modes, zones, where.points, where.jobs, reach)
+    return shares_in_reach(mode, zones, where.points, where.jobs, reach)
 
 
 @reused

@@ -28,6 +28,11 @@ class Modes(NamedTuple):
     road: Network
     rail: Network
 
+    def changed_from(self, old: Modes, rail_weight: float) -> list[tuple[Network, Network, float]]:
+        """Each mode that differs, before and after, with its weight."""
+        modes = zip(old, self, (1 - rail_weight, rail_weight), strict=True)
+        return [(a, b, weight) for a, b, weight in modes if a is not b and weight]
+
 
 def by_year(
     section: Transport, baseline: Transport, places: Places, years: range
@@ -92,18 +97,25 @@ def _read(entry: Lines | Stations, crs: str) -> GeoDataFrame:
     return gpd.GeoDataFrame(geometry=points).assign(wait=entry.wait)
 
 
-@reused
 def _modes(
     entries: dict[tuple[str, str], Lines | Stations], speeds: tuple[float, float, float], crs: str
 ) -> Modes:
     roads, railways, stations = (
-        _joined([_read(entry, crs) for key, entry in entries.items() if key[0] == kind])
-        for kind in KINDS
+        [entry for key, entry in entries.items() if key[0] == kind] for kind in KINDS
     )
     return Modes(
-        Network.of(roads, None, None, speeds[0], speeds[2]),
-        Network.of(None, railways, stations, speeds[1], speeds[2]),
+        _network([roads, [], []], speeds[0], speeds[2], crs),
+        _network([[], railways, stations], speeds[1], speeds[2], crs),
     )
+
+
+@reused
+def _network(
+    layers: list[list[Lines | Stations]], speed: float, slow_ends: float, crs: str
+) -> Network:
+    """A mode that a scenario leaves alone is the baseline's own, and its times are not sought."""
+    roads, railways, stations = (_joined([_read(one, crs) for one in some]) for some in layers)
+    return Network.of(roads, railways, stations, speed, slow_ends)
 
 
 def _joined(parts: list[GeoDataFrame]) -> GeoDataFrame | None:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from geodata.errors import located
 from growthgrid.stages.transport.inputs import TransportInputs, in_reach
+from growthgrid.stages.transport.network import Modes
 from simim.costs import with_diagonal
 from simim.journeys_to_work import commuting_by_year, margins
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from cohort.engine.projection import Projection
     from growthgrid.stages.transport.places import Places
 
-MODES = ("road", "rail", "quickest")
+MODES = Modes._fields
 
 
 def tables(
@@ -38,10 +39,11 @@ def _access(inputs: TransportInputs, jobs: pd.DataFrame) -> pd.DataFrame:
     counts = np.empty((len(MODES), len(zones), len(jobs)))
     for at, (year, held) in enumerate(jobs.iterrows()):
         if year in inputs.networks:
-            shares = in_reach(inputs.networks[year], inputs.places, inputs.settings.reach)
+            modes, reach = inputs.networks[year], inputs.settings.reach
+            shares = np.stack([in_reach(mode, inputs.places, reach) for mode in modes])
         counts[:, :, at] = shares @ held.to_numpy()
     rows = pd.MultiIndex.from_product([zones, jobs.index], names=["zone", "year"])
-    return pd.DataFrame(counts.reshape(len(MODES), -1).T, rows, MODES).reset_index()
+    return pd.DataFrame(counts.reshape(len(MODES), -1).T, rows, list(MODES)).reset_index()
 
 
 def _commuting(
