@@ -141,8 +141,8 @@ def leeds(history: pd.DataFrame) -> None:
     print(
         "Figures a year from 2023 to 2043, with default settings. Each row adds to the one above. "
         f"Homes are at national headship rates of 2011, scaled to the {LEEDS_HOMES:,} homes of "
-        "2023. With fewer births and fewer deaths, the same growth is more of adults, and needs "
-        "more homes.\n"
+        "2023. Under the national projection the same growth needs more homes. It has fewer "
+        "children, more old people, and more men, whom these rates count as most of the heads.\n"
     )
     history, tables, rows = history.query("year >= 2013"), {}, []
     for name, more in {
