@@ -34,6 +34,7 @@ def run(
     workers: int | None = None,
     scheduler: str | None = None,
     restart: bool = False,
+    tables_only: bool = False,
     step: Step = silent,
 ) -> Results:
     """Run a study's scenarios, and write their results to a folder if one is given.
@@ -55,6 +56,8 @@ def run(
         The address of a Dask cluster to compute them on instead.
     restart : bool, default False
         Discard the draws of an interrupted ensemble.
+    tables_only : bool, default False
+        Write the tables and run.json, without the report, the workbook and the maps.
     step : callable, optional
         Told of progress, as `step(what, done, total)`.
 
@@ -117,7 +120,7 @@ def run(
             afterwards.push(lambda failure, *_: None if failure else checkpoint.remove())
         del store
         step("Writing the results", len(names), len(names) + 1)
-        write_results(results, study_file, checksums, staging)
+        write_results(results, study_file, checksums, staging, tables_only)
     return replace(results, _origin=(study_file, checksums))
 
 

@@ -107,6 +107,14 @@ def format1_results(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="session")
+def format2_results(tmp_path_factory):
+    """The folder of results that the frozen format 2 study gives today."""
+    study, folder = Path(__file__).parent / "format2" / "study.toml", tmp_path_factory.mktemp("f2")
+    assert main(["run", str(study), "--out", str(folder)]) == 0
+    return folder
+
+
 def _results(path):
     from growthgrid.pipeline import chain
     from growthgrid.study.file import read_study

@@ -38,21 +38,22 @@ def repository(tmp_path):
     return folder
 
 
-def test_an_installed_copy_runs_the_arc(repository, data, tmp_path):
+def test_an_installed_copy_writes_and_runs_a_study(repository, data, new_study, tmp_path):
     call(*PIP, "wheel", "--no-deps", "--wheel-dir", tmp_path / "dist", repository)
     (wheel,) = (tmp_path / "dist").iterdir()
     site = tmp_path / "site"
     assert installed(wheel, site) == installed(f"git+{repository.as_uri()}", tmp_path / "from-git")
 
-    away = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
+    settings = {"PYTHONPATH": str(site), "GROWTHGRID_CACHE": str(new_study.cache)}
+    away = {"cwd": tmp_path, "env": os.environ | settings}
     where = call(sys.executable, "-c", "import growthgrid; print(growthgrid.__file__)", **away)
     assert Path(where.strip()).is_relative_to(site)
-    call(site / "bin" / "growthgrid", "example", "arc", "arc", "--from", data, **away)
-    call(site / "bin" / "growthgrid", "run", "arc/study.toml", "--out", "arc/results", **away)
+    call(site / "bin" / "growthgrid", "new", "here", "--area", "Rutland", "--from", data, **away)
+    call(site / "bin" / "growthgrid", "run", "here/study.toml", **away)
 
-    results = tmp_path / "arc" / "results"
+    results = tmp_path / "here" / "results"
     scenarios = json.loads((results / "run.json").read_text("utf-8"))["scenarios"]
-    assert scenarios == ["baseline", "unplanned", "new-settlements", "expansion"]
+    assert scenarios == ["baseline", "trend", "standard-method"]
     files = {"population.parquet", "areas.csv", "zones.csv", "overflow.csv", "results.gpkg"}
     files |= {f"{stem}.tif" for stem in ("development", "year_built", "population", "suitability")}
     for scenario in scenarios:

@@ -105,14 +105,14 @@ def result_columns(folder):
             yield name
 
 
-def surface(results):
+def surface(*results):
     return {
         *python_names(),
         *commands(typer.main.get_command(app), "command growthgrid"),
         *study_keys(Study, "study "),
         *study_keys(Heading, "study scenarios."),
         *study_keys(Source, "study FILE."),
-        *result_columns(results),
+        *(line for folder in results for line in result_columns(folder)),
     }
 
 
@@ -121,8 +121,8 @@ def pinned():
 
 
 @pytest.mark.xdist_group("format1")
-def test_the_public_surface_is_as_pinned(format1_results):
-    now = surface(format1_results)
+def test_the_public_surface_is_as_pinned(format1_results, format2_results):
+    now = surface(format1_results, format2_results)
     if os.environ.get("PIN_SURFACE"):
         PINNED.write_text("".join(f"{line}\n" for line in sorted(pinned() | now)), encoding="utf-8")
     assert not sorted(pinned() - now), "released names must keep working"

@@ -22,6 +22,9 @@ def run(
     restart: Annotated[
         bool, typer.Option("--restart", help="Discard an interrupted ensemble; do not resume it.")
     ] = False,
+    tables_only: Annotated[
+        bool, typer.Option("--tables-only", help="Write the tables, with no report or maps.")
+    ] = False,
 ) -> None:
     """Run a study's scenarios, and write their tables, maps and report."""
     from growthgrid.study.file import read_study
@@ -40,6 +43,7 @@ def run(
             workers=workers,
             scheduler=scheduler,
             restart=restart,
+            tables_only=tables_only,
             step=step,
         )
     from growthgrid.outputs.tables.headlines import headlines
@@ -49,4 +53,4 @@ def run(
     show(f"{results.study.name}{invented}, {results.study.base_year} to {results.study.horizon}")
     summary = headlines(results).filter(columns).rename_axis(None)
     print(summary.to_string(float_format="{:,.0f}".format))
-    say(f"Open {folder / 'report.html'}")
+    say(f"The tables are in {folder}" if tables_only else f"Open {folder / 'report.html'}")

@@ -17,8 +17,6 @@ from cohort.tables.axes import SEXES
 from geodata.download import sha256_of
 from geodata.frames import label_of
 from geodata.writing import write_table
-from growthgrid.outputs.gis.files import write_gis
-from growthgrid.outputs.report.page import write_report
 from growthgrid.outputs.tables.nismod import nismod_table
 from growthgrid.progress import Clock
 from growthgrid.study.file import StudyFile
@@ -29,10 +27,26 @@ if TYPE_CHECKING:
 
 
 def write_results(
-    results: Results, study_file: StudyFile, checksums: dict[str, str], folder: Path
+    results: Results,
+    study_file: StudyFile,
+    checksums: dict[str, str],
+    folder: Path,
+    tables_only: bool = False,
 ) -> None:
     """Write the tables, the GIS files, the report and run.json into an empty folder."""
     clock = Clock()
+    if tables_only:
+        with clock("tables"):
+            _write_tables(results, folder)
+    else:
+        _write_all(results, folder, clock)
+    record = _record(results, study_file, checksums, results.timings | clock.seconds)
+    text = json.dumps(record, indent=1, ensure_ascii=False)
+    (folder / "run.json").write_text(text + "\n", encoding="utf-8")
+
+
+def _write_all(results: Results, folder: Path, clock: Clock) -> None:
+    from growthgrid.outputs.gis.files import write_gis
 
     def files() -> None:
         with clock("tables"):
@@ -44,11 +58,10 @@ def write_results(
     with ThreadPoolExecutor(1) as pool:
         written = pool.submit(copy_context().run, files)
         with clock("report"):
+            from growthgrid.outputs.report.page import write_report
+
             write_report(results, folder)
         written.result()
-    record = _record(results, study_file, checksums, results.timings | clock.seconds)
-    text = json.dumps(record, indent=1, ensure_ascii=False)
-    (folder / "run.json").write_text(text + "\n", encoding="utf-8")
 
 
 def input_checksums(study_file: StudyFile) -> dict[str, str]:

@@ -22,7 +22,7 @@ TEXT = PATH.read_text("utf-8").partition("[scenarios.")[0]
 STORE = Store()
 HOMES = 'changes = [{ factor = "homes", areas = ["east"], add = 20 }]'
 SITE = "sites.Mill = { easting = 403820, northing = 203740, dwellings = 120, end = 2024 }"
-FULL = {"land.density": 0.05, "land.unmet_homes": "move"}
+DROP = 'land.density = 0.05\nland.unmet_homes = "drop"'
 #: An ensemble in which nothing varies.
 STILL = {name: 0 for name, value in Uncertainty() if isinstance(value, int | float)}
 
@@ -91,10 +91,9 @@ def test_more_homes_attract_people_and_the_comparison_says_so():
     assert changes["east"] > 0
 
 
-@pytest.mark.parametrize("keys", [{}, FULL])
 @pytest.mark.parametrize("source", ["fertility", "gravity", "delivery", "headship"])
-def test_each_spread_reaches_the_areas(source, keys):
-    still, drawn = (run(HOMES, keys, **{source: size})[1] for size in (0, 0.5))
+def test_each_spread_reaches_the_areas(source):
+    still, drawn = (run(HOMES, **{source: size})[1] for size in (0, 0.5))
     column = {"fertility": "births", "delivery": "dwellings"}.get(source, "internal_in")
     assert gained((still, drawn), column).loc[2021].abs().max() > (source == "fertility") + 1e-6
 
@@ -185,6 +184,23 @@ def test_unmet_homes_go_where_the_full_areas_movers_go():
 
 def test_a_total_is_still_held_when_the_land_drops_homes():
     keys = {"migration.hold_total": True, "balancing.lead": "none"}
-    outcomes = run('land.density = 0.05\nland.unmet_homes = "drop"', keys)
+    outcomes = run(f'{DROP}\npopulation.variant = "high-fertility"', keys)
     assert outcomes[1].land_tables["land_supply"]["dropped"].sum() > 10
     np.testing.assert_allclose(gained(outcomes).sum(axis="columns"), 0, atol=1)
+
+
+def test_a_draw_still_counts_when_the_land_drops_homes():
+    outcomes = [run(DROP, fertility=size)[1] for size in (0, 0.5)]
+    assert outcomes[1].land_tables["land_supply"]["dropped"].sum() > 10
+    assert gained(outcomes, "births").loc[2021].abs().max() > 1
+
+
+def test_moved_homes_leave_one_areas_supply_and_reach_anothers():
+    closed = "[[400000, 202000], [402000, 202000], [402000, 204000], [400000, 204000]]"
+    lines = f'land.closed.north.points = {closed}\nland.unmet_homes = "move"'
+    tables = run(lines)[1].land_tables
+    moved = tables["unmet_homes"].query("origin == 'north' and destination == 'east'")["dwellings"]
+    supply = tables["land_supply"].groupby("area").sum()
+    assert moved.sum() == pytest.approx(0.7 * 300, abs=0.1)
+    assert supply.loc[["north", "east"], "moved"].tolist() == pytest.approx([moved.sum(), 0])
+    assert supply.loc[["north", "east"], "received"].tolist() == pytest.approx([0, moved.sum()])

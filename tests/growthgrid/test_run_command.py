@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -191,3 +192,12 @@ def test_a_name_that_the_console_cannot_show_is_no_fault(demo_copy, monkeypatch)
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True))
     assert main(["check", str(study)]) == 0
     assert b"Glynd?r.toml is ready" in sys.stdout.buffer.getvalue()
+
+
+def test_the_tables_alone_are_the_same_and_leave_no_stale_report(cli, format2_results, tmp_path):
+    out = shutil.copytree(format2_results, tmp_path / "results")
+    study = Path(__file__).parents[1] / "format2" / "study.toml"
+    assert cli("run", study, "--out", out, "--tables-only").code == 0
+    assert {file.suffix for file in out.rglob("[!.]*.*")} == {".csv", ".parquet", ".json"}
+    for file in format2_results.glob("*/*.csv"):
+        assert (out / file.relative_to(format2_results)).read_bytes() == file.read_bytes()
