@@ -132,7 +132,8 @@ def _one_spelling(texts: list[str], codes: np.ndarray, sheet: Sheet) -> list[str
     if len(set(folded)) == len(set(texts)):
         return texts
     usual: dict[str, str] = {}
-    for index in np.argsort(-np.bincount(codes), kind="stable").tolist():
+    odd = [t.isupper() or t.casefold() != key for t, key in zip(texts, folded, strict=True)]
+    for index in np.lexsort((odd, -np.bincount(codes, minlength=len(odd)))).tolist():
         usual.setdefault(folded[index], texts[index])
     same = [usual[key] if len(key) > 2 else text for text, key in zip(texts, folded, strict=True)]
     if changed := [

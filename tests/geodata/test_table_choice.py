@@ -197,3 +197,9 @@ def test_a_download_from_the_eurostat_browser(table):
         (2021, "female"): 300_017,
         (2022, "female"): 310_019,
     }
+
+
+@pytest.mark.parametrize("odd", ["NORTHAM", "Northam."])
+def test_of_two_spellings_as_common_the_plain_one_is_kept(table, odd):
+    found = table("flows", f"origin,destination,flow\n{odd},B,1\nNortham,C,2\nB,Northam,3")
+    assert set(found["origin"]) == {"B", "Northam"}
