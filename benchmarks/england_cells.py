@@ -144,7 +144,8 @@ class Period:
             homes = np.bincount(lsoa[lsoa >= 0], recent[lsoa >= 0], len(outlines))
             recent = spread_over(lsoa, homes, self.built, GRID)
         cells = np.flatnonzero(zones().inside)
-        return Ground(GRID, cells, self.built, people(), station(), recent)
+        protected = np.logical_or.reduce([constraints()[name] for name in land.PROTECTED])
+        return Ground(GRID, cells, self.built, people(), station(), recent, protected)
 
 
 PERIODS = [Period(2013, "plain"), Period(2018, "by_zone"), Period(2018, "by_point")]

@@ -124,8 +124,8 @@ def infill_and_density() -> None:
         f"{every['infill'].quantile(0.9):.0%} of new postcodes between the deciles of authorities. "
         f"The estimate misses a held-out authority by **{100 * errors[0]:.0f} points** on average, "
         f"against {100 * errors[1]:.0f} for the mean share and {100 * errors[2]:.0f} for 30%. "
-        f"Nine in ten authorities built less infill than {rate.quantile(0.9):.1%} of their homes a "
-        "year.\n"
+        f"In {(rate > curve.most).sum()} of the {len(rate)}, a year's infill was over the default "
+        f"ceiling of {curve.most:.1%} of their homes.\n"
     )
     rows = pd.read_csv(HALF)
     curves = Curves.of(rows[~rows["driver"].isin(england.CONSTRAINTS)], "plain")

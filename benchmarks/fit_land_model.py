@@ -20,11 +20,13 @@ HALF = ROOT / "benchmarks/land_model_half.csv"
 
 #: The points of each curve, by its driver and reach in metres.
 POINTS = {
-    ("built", 300): [0, 0.02, 0.1, 0.25, 0.5],
+    ("built", 500): [0, 0.02, 0.1, 0.25, 0.5, 0.7],
     ("built", 1000): [0, 0.02, 0.08, 0.2, 0.4, 0.7],
     ("built", 3000): [0, 0.02, 0.08, 0.2, 0.4, 0.7],
-    ("people", 1000): [0, 1, 3, 8, 20, 50],
+    ("people", 400): [0, 1, 4, 12, 40],
+    ("crowding", 1000): [0, 10, 20, 30, 45, 80],
     ("crowding", 3000): [0, 10, 20, 30, 45, 80],
+    ("protected", 500): [0, 0.05, 0.2, 0.5],
     ("station", 0): [0, 500, 1500],
 }
 RECENT = {
@@ -46,7 +48,7 @@ def fit(period: england.Period, ground: Ground, areas: np.ndarray) -> pd.Series:
     zones = england.zones()
     area, postcodes = zones.pack(england.area()), zones.pack(period.postcodes)
     became = postcodes > 0
-    share = np.where(became, 1, np.where(ground.measure("built", 300) > 1e-3, *SAMPLED))
+    share = np.where(became, 1, np.where(ground.measure("built", 500) > 0.01, *SAMPLED))
     sampled = np.random.default_rng(0).random(share.size) < share
     rows = np.flatnonzero(sampled & ~zones.pack(period.built) & np.isin(area, areas))
 

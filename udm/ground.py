@@ -1,4 +1,4 @@
-"""What a land model sees of a cell: the built land, people, stations and new homes around it."""
+"""What a land model sees of a cell: the land, people, stations and new homes around it."""
 
 from dataclasses import dataclass, field
 
@@ -12,6 +12,7 @@ DRIVERS = {
     "built": "share of the land",
     "people": "people per hectare",
     "crowding": "people per built hectare",
+    "protected": "share of the land, for a cell that is not itself protected",
     "station": "metres to the nearest",
     "recent": "homes built per hectare a year",
 }
@@ -33,6 +34,8 @@ class Ground:
     station: Array | None = None
     #: The homes lately built on each cell, a year.
     recent: Array | None = None
+    #: The land that is kept open for what it is, such as flood plains and habitats.
+    protected: Array | None = None
     _means: dict[tuple[str, float], Array] = field(default_factory=dict, init=False, repr=False)
 
     def measure(self, driver: str, reach: float) -> Array:
@@ -41,9 +44,13 @@ class Ground:
             return np.full(self.cells.size, np.inf) if self.station is None else self.station
         if driver == "crowding":
             return self.measure("people", reach) / (self.measure("built", reach) + _LEAST_BUILT)
+        if (layer := getattr(self, driver)) is None:
+            return np.zeros(self.cells.size)
         if (driver, reach) not in self._means:
-            means = around(getattr(self, driver), self.grid, reach).ravel()[self.cells]
-            if driver != "built":
+            means = around(layer, self.grid, reach).ravel()[self.cells]
+            if driver == "protected":  # Whether such a cell may be built on is the study's policy.
+                means *= ~layer.ravel()[self.cells]
+            elif driver != "built":
                 means /= np.float32(self.grid.cell_hectares)
             self._means[driver, reach] = means
         return self._means[driver, reach]

@@ -43,7 +43,7 @@ class InfillCurve(Settings):
         0.008,
         "The most infill in a year, against the base year's homes. The rest needs free land.",
         unit="share a year",
-        reason="Nine in ten of England's councils built less infill than this in 2013-2020.",
+        reason="Only one in forty of England's councils built more infill than this in 2013-2020.",
         ge=0,
     )
 

@@ -32,6 +32,11 @@ class LandModel(Settings):
         "Where people live: points or small zones with a column `people`. Take in 3 km around "
         "the zones, as for built land.",
     )
+    protected: Source | None = setting(
+        None,
+        "Flood plains, habitats and protected landscapes, beside which less is built. It closes "
+        "nothing. Left out, none is near.",
+    )
     stations: Source | None = setting(None, "Railway stations. Left out, none is near.")
     recent: Source | None = setting(
         None,

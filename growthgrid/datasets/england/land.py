@@ -48,6 +48,8 @@ LAYERS = {
 }
 #: A cell of a zone that is in none of these published layers is sea or tidal river.
 DRY_LAND, TIDAL_COLOUR = ["ENGLAND_100M", "BUA"], (120, 170, 210)
+#: The layers beside which the land model finds less building.
+PROTECTED = ["flood_zone_3", "habitats", "landscapes", "heritage"]
 #: Metres kept around the zones, so that places just outside them still attract.
 MARGIN = 10_000
 
@@ -128,6 +130,17 @@ def write_stations(context: Context) -> bool:
     if len(near):
         write_vector(near.reset_index(drop=True), context.inputs / "stations.gpkg")
     return bool(len(near))
+
+
+def write_protected(context: Context) -> str:
+    """Join the `PROTECTED` layers that were written, and give the land model's key for them."""
+    paths = [context.inputs / f"{name}.tif" for name in PROTECTED]
+    layers = [read_raster(path) for path in paths if path.exists()]
+    if not layers:
+        return ""
+    marked = np.any([layer.values > 0 for layer in layers], axis=0)
+    write_layer(context, "protected", marked, layers[0].grid, LAYERS["habitats"][1])
+    return 'protected = "inputs/protected.tif" # less is built beside it; it closes nothing\n'
 
 
 def _around(zones: GeoDataFrame) -> Bounds:

@@ -78,17 +78,20 @@ def _rates(
             built |= align.coverage_on(source, grid) > threshold + 1e-6
     with located("people"):
         people = amounts(model.people, "people", built, grid)[0]
-    station = recent = None
+    station = recent = protected = None
     variant: Variant = "plain"
     if model.stations:
         with located("stations"):
             station = zones.pack(align.distance_on(model.stations, zones.grid))
+    if model.protected:
+        with located("protected"):
+            protected = align.coverage_on(model.protected, grid) > 0.5
     if model.recent:
         with located("recent"):
             recent, by_zone = amounts(model.recent, "dwellings", built, grid, net=True)
         recent /= np.float32(model.recent_years)
         variant = "by_zone" if by_zone else "by_point"
-    ground = Ground(grid, cells, built, people, station, recent)
+    ground = Ground(grid, cells, built, people, station, recent, protected)
     later = curves["plain"].rates(ground) if model.recent else None
     return curves[variant].rates(ground), later, curves[variant]
 

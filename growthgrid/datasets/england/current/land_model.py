@@ -50,7 +50,8 @@ def prepare(context: Current) -> str:
         write_vector(features.reset_index(drop=True), context.inputs / f"{stem}.gpkg")
     context.notes.append(NOTE)
     stations = STATIONS if land.write_stations(context) else ""
-    return SECTION.format(years=int(last) - int(first)) + stations + INFILL
+    section = SECTION.format(years=int(last) - int(first))
+    return section + land.write_protected(context) + stations + INFILL
 
 
 def record(context: Context, years: range) -> pd.DataFrame:
