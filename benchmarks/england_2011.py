@@ -171,4 +171,5 @@ def _land(context: Context, counts: pd.DataFrame) -> str:
         f"{key} = {getattr(infill, key):.3f}\n" for key in ("usual", "scarcity", "density")
     )
     curve += 'record = "inputs/building_record.parquet"\n'
-    return f"\n{current_land.GRID}\n{constraints}\n{LAND_MODEL}\n[land.estimated_infill]\n{curve}"
+    model = LAND_MODEL + land.write_protected(context)
+    return f"\n{current_land.GRID}\n{constraints}\n{model}\n[land.estimated_infill]\n{curve}"

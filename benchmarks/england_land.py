@@ -1,11 +1,13 @@
 """The land model's back-test on England: cells, their chances, infill and density."""
 
+import json
+from dataclasses import dataclass
 from itertools import pairwise
 
 import england_cells as england
 import numpy as np
 import pandas as pd
-from common import table
+from common import ROOT, table
 from fit_land_model import HALF, fit_infill
 
 import udm
@@ -17,13 +19,30 @@ from udm.allocation import builder_for
 from udm.chances import Chances
 from udm.curves import YEARS, Curves
 from udm.demand import site_rows
-from udm.infill import Infill, InfillCurve
 from udm.scores import against_points
 from udm.supply import Supply
 
 KNOWN = {"plain": "none", "by_zone": "by LSOA", "by_point": "as points"}
 #: The classes of chance over the period.
 CLASSES = [0, 0.001, 0.003, 0.01, 0.03, 0.1, 1]
+_ZONES = json.loads((ROOT / "benchmarks/zones_half.json").read_text("utf-8"))["zones"]
+#: How zones share homes, as fitted on the same half. Their ages and past growth are not used.
+SHARING = {key: _ZONES[key] for key in _ZONES if key.endswith("_weight")} | {"renewal": {}}
+
+
+@dataclass(frozen=True)
+class FixedInfill:
+    """An estimate that stays as it was at the start, so that the cells built are known."""
+
+    shares: np.ndarray
+
+    def share(self, free_cells: np.ndarray) -> np.ndarray:
+        """The share of each zone's area."""
+        return self.shares
+
+    def most(self, free_cells: np.ndarray) -> np.ndarray:
+        """No limit that could be reached."""
+        return np.full(free_cells.size, 1e9)
 
 
 def landscape(period: england.Period) -> udm.Landscape:
@@ -45,25 +64,29 @@ def landscape(period: england.Period) -> udm.Landscape:
 def built_on(
     land: udm.Landscape, cells: np.ndarray, period: england.Period, by_lot: bool = False
 ) -> np.ndarray:
-    """Each authority's `cells`, shared among its MSOAs and built year by year, as in a study."""
+    """Each authority's `cells`, built year by year as in a study.
+
+    Its homes are as many as take those cells at its estimated share of infill.
+    """
     area_of = england.area_of().astype(str)
     years, codes = np.arange(period.start, 2021), pd.Index(area_of.unique())
     people = area_of.rename("area").reset_index().assign(year=years[0], sex="all", age="0+")
     base = base_zones(people.assign(population=1.0), years[0], codes, np.ones((len(codes), 2, 3)))
-    nest, start = Nesting(base), np.ones(len(area_of))
-    totals = nest.sum(start) + np.outer(
-        np.linspace(0, 1, len(years)), cells[nest.areas.astype(int)]
-    )
+    nest, start = Nesting(base), 1.0 + england.zones().total(england.counts("people2011"))
+    facts = (england.authorities()[name].to_numpy() for name in ("free", "built", "density"))
+    share = np.minimum(fit_infill(np.arange(0, len(cells), 2)).share(*facts), 0.99)
+    homes = (cells / (1 - share))[nest.areas.astype(int)]
+    totals = nest.sum(start) + np.outer(np.linspace(0, 1, len(years)), homes)
     rules = udm.Rules(
         demand="dwellings", **{k: v for k, v in IN_STEP.items() if k != "selectivity"}
     )
     builder = builder_for(
         land, rules, years, start, site_rows(None), None, 0, None, IN_STEP["selectivity"], by_lot
     )
-    supply = Supply(builder, start, Infill(InfillCurve(), land, start, 0 * start))
+    supply = Supply(builder, np.ones(start.size), FixedInfill(share[england.area_of()]))
     known = np.zeros((len(years), len(start)))
     assert base.codes.equals(land.zones.codes)
-    spread_homes(base, start, known, totals, supply, ZoneSettings(infill=0))
+    spread_homes(base, start, known, totals, supply, ZoneSettings(**SHARING))
     new = np.zeros(england.GRID.shape, bool)
     new.ravel()[builder.ledger().cells] = True
     return new

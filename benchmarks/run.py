@@ -17,7 +17,7 @@ from growthgrid.ensemble.workers import cores
 PAGE = ROOT / "docs" / "accuracy-and-speed.md"
 ACCURACY = [
     *("population_accuracy", "population_settings", "gravity_terms", "zones", "plum_island"),
-    *("councils", "substations", "published_tables"),
+    *("england_land", "councils", "substations", "published_tables"),
 ]
 SPEED = [
     *("new_study", "arc", "england", "ensemble", "population_speed", "gravity"),

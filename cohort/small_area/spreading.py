@@ -141,14 +141,20 @@ def spread_homes(
         if land is None:
             landed = landed + left[nest.area] * nest.shares(by_stock * weights[step])
         else:
-            pull, limit = land.offer(step)
+            suitable, limit = land.offer(step)
             spare = (limit - landed - sited[step] + land.on_sites[step]) * ordinary
             room = np.maximum(spare, 0)
-            pull = pull**settings.land_weight * on_land[step] + _LAST_RESORT * room
+            pull = suitable**settings.land_weight * on_land[step] + _LAST_RESORT * room
             got = nest.fill(left, pull, room)
             further = np.clip(left - nest.sum(got), 0, further)
             infill[step] += further[nest.area] * by_built
             left = left - further
+            if settings.infill is None:
+                # Each zone keeps its homes. Those that take new land are where the land suits.
+                movable, spread = got * (built_up > 0), infill[step] - infill[step - 1]
+                most = np.minimum(room, got + spread) * (built_up > 0)
+                more = nest.fill(nest.sum(movable), suitable + _LAST_RESORT * room, most) - movable
+                got, infill[step] = got + more, infill[step] - more
             denser = np.maximum(land.denser(step, infill[step]) + np.minimum(spare, 0), 0)
             packed = nest.fill(left - nest.sum(got), by_stock * weights[step], denser)
             left = left - nest.sum(got + packed)

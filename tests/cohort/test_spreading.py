@@ -62,6 +62,12 @@ def test_estimated_infill_stops_at_its_most_and_takes_what_the_land_cannot():
     assert homes.waiting[:, 0].tolist() == [0, 0, 260 - 10 - 200]
 
 
+def test_estimated_infill_leaves_each_zone_its_homes_and_puts_new_land_where_it_suits():
+    added, homes = spread(100, land_weight=0.5)
+    assert added == spread(100, land_weight=0.5, infill=0.5)[0]
+    assert added[0] * (1 - homes.infill[1]) == pytest.approx([0, 12.5, 37.5, 0])
+
+
 def test_a_full_zone_passes_its_homes_on():
     assert spread(200, [(0, 300, 100, 0)], infill=0)[0] == [[0, 100, 100, 0]]
 
