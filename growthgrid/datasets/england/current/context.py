@@ -34,7 +34,7 @@ class Current(shared.Context):
 
     @cached_property
     def all_lsoas(self) -> pd.DataFrame:
-        """England's LSOAs, sorted: `msoa, msoa11, area`, and the `zone` and its `name`.
+        """England's LSOAs, sorted: `msoa, msoa_name, msoa11, area`, the `zone` and its `name`.
 
         `msoa11` is missing where the MSOA has been redrawn since 2011.
         """
@@ -43,7 +43,7 @@ class Current(shared.Context):
             table = table.join(_wards(self))
         name = table[f"{self.zoning}_name"]
         zone = table.index if self.zoning == "lsoa" else table[self.zoning]
-        return table[["msoa", "msoa11", "area"]].assign(zone=zone, name=name)
+        return table[["msoa", "msoa_name", "msoa11", "area"]].assign(zone=zone, name=name)
 
     @cached_property
     def lsoas(self) -> pd.DataFrame:

@@ -28,7 +28,7 @@ _GREEN = {
 _MAIN_ROADS = ["motorway", "trunk", "primary", "secondary", "tertiary"]
 _ROADS = {"highway": [*_MAIN_ROADS, *(f"{road}_link" for road in _MAIN_ROADS), "unclassified"]}
 _RAILWAYS = {"railway": ["rail", "light_rail", "subway", "tram"]}
-_PLACES = {"place": ["city", "town", "village", "suburb"]}
+_PLACES = {"place": ["city", "town", "suburb", "village"]}
 #: Hectares. A smaller pond would not stop a cell being built on.
 SMALLEST_WATER = 0.5
 
@@ -78,6 +78,7 @@ def prepare(context: Current) -> str:
     areas = areas.iloc[np.unique(areas.sindex.query(zones.geometry, predicate="intersects")[1])]
     water = _having(areas, _WATER)
     railways = _having(lines, _RAILWAYS)
+    places = _having(points, _PLACES).dropna(subset="name")[["name", "place", "geometry"]]
     layers = {
         "water": water.loc[water.area >= SMALLEST_WATER * 10_000, ["name", "geometry"]],
         "green_space": _having(areas, _GREEN)[["name", "geometry"]],
@@ -86,7 +87,7 @@ def prepare(context: Current) -> str:
         "osm_stations": points.loc[
             _tag(points, "railway").isin(["station", "halt", "tram_stop"]), ["name", "geometry"]
         ],
-        "places": _having(points, _PLACES).dropna(subset="name")[["name", "place", "geometry"]],
+        "places": places.sort_values("place", key=_rank, kind="stable"),
     }
     for stem, layer in layers.items():
         if len(layer):
@@ -126,6 +127,11 @@ def _where(*layers: dict[str, list[str]]) -> str:
 
 def _having(features: GeoDataFrame, tags: dict[str, list[str]]) -> GeoDataFrame:
     return features[features[list(tags)].isin(tags).any(axis=1)]
+
+
+def _rank(kinds: pd.Series) -> pd.Series:
+    """Where names collide on a map the earlier is shown, so cities come first."""
+    return kinds.map(_PLACES["place"].index)
 
 
 def _tag(features: GeoDataFrame, tag: str) -> pd.Series:

@@ -23,6 +23,7 @@ from growthgrid.datasets.england.current import (
     scenarios,
     shapes,
     synthesis,
+    towns,
     transport,
     zone_history,
     zones,
@@ -36,6 +37,7 @@ from growthgrid.progress import silent
 #: In the order of the study file. Later parts may read what earlier ones wrote.
 PARTS = [
     shapes,
+    towns,
     people,
     homes,
     economy,
