@@ -67,9 +67,9 @@ def test_only_the_files_needed_are_downloaded_and_only_once(cli, server, tmp_pat
     for name in "Rutland", "Melton":
         assert cli("new", tmp_path / name, "--area", name).code == 0
     assert sorted(server.asked) == study.needed_files("msoa")
-    assert not [
-        name for name in server.asked if "lsoa21.rda" in name or "arc" in name.split("/")[1]
-    ]
+    for unneeded in "ward24", "ethnicity21_lsoa", "arc-study", "msoa_2011_sgen":
+        assert any(unneeded in name for name in registry())
+        assert not [name for name in server.asked if unneeded in name]
 
 
 def test_a_table_is_made_once_until_its_sources_change(monkeypatch, tmp_path):

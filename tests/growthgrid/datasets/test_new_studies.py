@@ -170,7 +170,14 @@ def test_an_extract_of_somewhere_else_is_noticed(cli, data, new_study, tmp_path,
     assert done.code == 0 and re.search(r"does not reach \d of the 11 zones", done.err)
 
 
-def test_awkward_councils_run_without_a_warning(new_study):
+def test_maps_name_the_towns_and_the_largest_first(leeds, rutland):
+    named, mapped = (gpd.read_file(one.parent / "inputs/places.gpkg") for one in (leeds, rutland))
+    morley = named.set_index("name").geometry["Morley"]
+    assert (morley.x, morley.y) == pytest.approx((426_500, 427_700), abs=1000)
+    assert mapped["place"].iloc[[0, -1]].tolist() == ["town", "village"]
+
+
+def test_awkward_councils_run_without_a_warning_and_build_in_no_tidal_water(new_study):
     study = new_study("--area", *AWKWARD[:2], "--horizon", 2030), new_study("--area", *AWKWARD[2:])
     for one in study:
         results, warnings = run(one, "baseline", "standard-method")
@@ -178,6 +185,9 @@ def test_awkward_councils_run_without_a_warning(new_study):
         zones = results.scenarios["baseline"].zones.table.groupby(["area", "year"])["population"]
         expected = areas(results, "baseline")["population"][zones.sum().index]
         assert zones.sum().to_numpy() == pytest.approx(expected.to_numpy())
+        land = results.scenarios["standard-method"].land
+        wet = coverage_on(Source(file=one.parent / "inputs/tidal_water.tif"), land.grid) > 0.5
+        assert wet.any() and not (land.development[wet] == 2).any()
 
 
 def test_synthetic_households_have_the_mix_of_census_2021(cli, rutland, tmp_path):

@@ -101,16 +101,19 @@ def write_study(
         context = replace(context, chosen=() if chosen == context.areas else tuple(chosen))
         files = needed_files(zoning)
         published.get(files)
-        sections = []
+        sections: list[str] = []
         for done, part in enumerate(PARTS):
             step(f"Preparing {part.__name__.rpartition('.')[2]}", done, len(PARTS))
             lines = part.prepare(context).strip()
             # Lines with no heading of their own carry on the section before.
-            sections.append(lines if lines.startswith(("[", "#")) else f"{sections.pop()}\n{lines}")
+            if lines.startswith(("[", "#")):
+                sections.append(lines)
+            elif lines:
+                sections[-1] += f"\n{lines}"
         top = heading(
             listed(asked, 4), context, published.credits(files) + [osm.CREDIT] * bool(extract)
         )
         (staging / STUDY).write_text(
-            "\n\n".join([top, *filter(None, sections)]) + "\n", encoding="utf-8"
+            "\n\n".join([top, *sections]) + "\n", encoding="utf-8"
         )
     return folder / STUDY, sorted(context.names[code] for code in chosen)
