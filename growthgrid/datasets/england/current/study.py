@@ -113,7 +113,5 @@ def write_study(
         top = heading(
             listed(asked, 4), context, published.credits(files) + [osm.CREDIT] * bool(extract)
         )
-        (staging / STUDY).write_text(
-            "\n\n".join([top, *sections]) + "\n", encoding="utf-8"
-        )
+        (staging / STUDY).write_text("\n\n".join([top, *sections]) + "\n", encoding="utf-8")
     return folder / STUDY, sorted(context.names[code] for code in chosen)
