@@ -117,7 +117,7 @@ def write_raster(
         Each class's red, green and blue.
     resampling : str, optional
         For the overviews: by default the nearest cell for whole numbers, and the average for
-        others.
+        others. "none" leaves them out.
     cog : bool, default True
         Whether to make it cloud-optimised.
     tags : Mapping[str, str], optional
@@ -143,6 +143,8 @@ def write_raster(
         if cog
         else {"driver": "GTiff", "zlevel": 1, "tiled": True}
     )
+    if cog and resampling == "none":
+        options = {"driver": "COG", "level": 1, "overviews": "none"}
     options |= {"crs": grid.crs, "transform": grid.transform, "nodata": nodata}
     options |= {"height": grid.rows, "width": grid.columns, "count": 1, "dtype": values.dtype}
     # GDAL can pass over a failed write in silence, so the bytes go to disk through Python.

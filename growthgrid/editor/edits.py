@@ -6,8 +6,10 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from geodata.errors import InputError
+from growthgrid.editor import drawings
+from growthgrid.editor.drawings import DrawingEdit
 from growthgrid.editor.form import own_tables, settings_of
-from growthgrid.editor.rewrite import with_table, with_value
+from growthgrid.editor.rewrite import Key, with_table, with_value
 from growthgrid.study.changes import Change
 from growthgrid.study.file import StudyFile, parse_study
 from growthgrid.study.schema import BASELINE, NAME_PATTERN, Study
@@ -47,6 +49,7 @@ class Edit(BaseModel):
     settings: dict[str, Any] = {}
     changes: list[ChangeEdit] = []
     sites: list[SiteEdit] = []
+    drawings: list[DrawingEdit] = []
 
 
 def edited(study_file: StudyFile, edit: Edit) -> StudyFile:
@@ -94,20 +97,45 @@ def _altered(study_file: StudyFile, edit: Edit) -> str:
         if not site.name.strip() or site.name in names:
             faults[f"{site.id}.name"] = "Give it a name of its own."
         names.append(site.name)
-    if faults:
+    if faults := faults | _drawing_faults(study, edit.drawings):
         raise EntryError(faults)
     if edit.changes:
         own = own_tables(text)[edit.scenario].get("changes", [])
         text = with_value(text, (*at, "changes"), _changes(own, edit.changes) or None)
-    for site in edit.sites:
-        if site.was is not None and (site.now is None or site.name != site.was):
-            text = with_value(text, (*at, "sites", site.was), None)
-            if site.was in parse_study(text, study_file.path).study(edit.scenario).sites:
-                text = with_value(text, (*at, "sites", site.was), False)
-    for site in edit.sites:
-        if site.now is not None:
-            text = with_value(text, (*at, "sites", site.name), site.now)
+    old: list[Key] = [("sites", site.was) for site in edit.sites if site.was is not None]
+    new: dict[Key, Any] = {("sites", one.name): one.now for one in edit.sites if one.now}
+    for drawing in edit.drawings:
+        old += drawings.old_keys(study, drawing)
+        new |= drawings.new_keys(study, drawing)
+    for key in (key for key in old if key not in new):
+        text = with_value(text, (*at, *key), None)
+        left = parse_study(text, study_file.path).study(edit.scenario)
+        if key[-1] in drawings.entries(left, key[:-1]):  # It is inherited.
+            text = with_value(text, (*at, *key), False)
+    for key, table in new.items():
+        text = with_value(text, (*at, *key), table)
     return text
+
+
+def _drawing_faults(study: Study, rows: list[DrawingEdit]) -> dict[str, str]:
+    sections = [drawings.STATIONS, *(section for section, _ in drawings.KINDS.values())]
+    taken = {(*section, name) for section in sections for name in drawings.entries(study, section)}
+    taken -= {key for row in rows for key in drawings.old_keys(study, row)}
+    found = {}
+    for row in (row for row in rows if row.now is not None):
+        keys, (_, model) = drawings.new_keys(study, row), drawings.KINDS[row.kind]
+        table = next(iter(keys.values()))
+        faults = _entry_faults(study, model, table)
+        least = 2 if "speed" in model.model_fields else 3
+        if isinstance(table.get("points"), list) and len(table["points"]) < least:
+            faults[""] = f"Draw it on the map, with {least} points or more."
+        if "layers" in faults:
+            faults["layers"] = "Tick the constraints to lift."
+        if not row.name.strip() or taken.intersection(keys):
+            faults["name"] = "Give it a name of its own."
+        taken.update(keys)
+        found |= _of_row(row.id, faults)
+    return found
 
 
 def _changes(own: list[Any], rows: list[ChangeEdit]) -> list[Any]:
@@ -133,16 +161,25 @@ def _setting_fault(study: Study, key: tuple[str, ...], value: Any) -> str | None
 
 def _row_faults(study: Study, row: ChangeEdit | SiteEdit) -> dict[str, str]:
     entry = row.now or {}
-    faults = _faults(Change if isinstance(row, ChangeEdit) else Site, entry)
-    if "file" in entry:
-        faults = {"": "Files are named in the study file, and not here."}
+    faults = _entry_faults(study, Change if isinstance(row, ChangeEdit) else Site, entry)
     if entry.get("areas") == []:
         faults = {field: said for field, said in faults.items() if field}
         faults["areas"] = "Pick one or more areas."
+    return _of_row(row.id, faults)
+
+
+def _entry_faults(study: Study, model: type[BaseModel], entry: dict[str, Any]) -> dict[str, str]:
+    if "file" in entry:
+        return {"": "Files are named in the study file, and not here."}
+    faults = _faults(model, entry)
     for field in ("start", "end"):
         if field in entry and field not in faults and entry[field] not in study.years[1:]:
             faults[field] = f"Enter a year from {study.base_year + 1} to {study.horizon}."
-    return {f"{row.id}.{field}".rstrip("."): said for field, said in faults.items()}
+    return faults
+
+
+def _of_row(row: str, faults: dict[str, str]) -> dict[str, str]:
+    return {f"{row}.{field}".rstrip("."): said for field, said in faults.items()}
 
 
 def _faults(model: type[BaseModel], entry: dict[str, Any]) -> dict[str, str]:

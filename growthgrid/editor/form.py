@@ -3,6 +3,7 @@
 import tomllib
 from typing import Any
 
+from growthgrid.editor.drawings import drawings_of
 from growthgrid.study.file import Scenario, StudyFile
 from growthgrid.study.schema import BASELINE
 
@@ -56,6 +57,7 @@ def _scenario(scenario: Scenario, table: dict[str, Any]) -> dict[str, Any]:
         "changes": changes,
         "inherited_changes": len(study.changes) - len(changes),
         "takes_sites": study.zones is not None and study.zones.boundaries is not None,
+        "drawings": drawings_of(study),
         "sites": {
             name: site.model_dump(exclude={"file", "enabled"})
             for name, site in sites.items()

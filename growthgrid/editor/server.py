@@ -16,15 +16,13 @@ from starlette.routing import Route
 from geodata.errors import InputError
 from growthgrid.editor.edits import Edit, EntryError
 from growthgrid.editor.workspace import Workspace, errors_of
-from growthgrid.outputs.report.map_data import ASSETS
+from growthgrid.outputs.report.map_data import ASSETS, map_script
 
 HOST = "127.0.0.1"
 MAX_BODY = 1_000_000
 
 _OWN = Path(__file__).parent / "assets"
-_FILES = {
-    f"/{file.name}": file for file in (*_OWN.iterdir(), ASSETS / "map.js", ASSETS / "map.css")
-}
+_FILES = {f"/{file.name}": file for file in (*_OWN.iterdir(), ASSETS / "map.css")}
 _FILES["/"] = _FILES.pop("/editor.html")
 #: Named here because Windows takes the types of files from its registry, often wrongly.
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
@@ -87,6 +85,9 @@ def application(workspace: Workspace, port: int) -> Starlette:
             return JSONResponse({"running": False, "errors": errors_of(error)})
         return JSONResponse(workspace.status)
 
+    def view(request: Request) -> Response:
+        return JSONResponse(workspace.view(request.query_params.get("have", "").split(",")))
+
     def download(request: Request) -> Response:
         zipped = request.url.path.endswith(".zip")
         try:
@@ -100,7 +101,8 @@ def application(workspace: Workspace, port: int) -> Starlette:
         *(Route(path, asset) for path in _FILES),
         Route("/run", run, methods=["POST"]),
         Route("/status", lambda _: JSONResponse(workspace.status)),
-        Route("/view", lambda _: Response(workspace.view, media_type="application/json")),
+        Route("/map.js", lambda _: Response(map_script(), media_type=_TYPES[".js"])),
+        Route("/view", view),
         Route("/results.zip", download),
         Route("/study.toml", download),
     ]

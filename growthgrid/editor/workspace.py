@@ -9,12 +9,14 @@ import tempfile
 import threading
 import traceback
 import zipfile
+from collections.abc import Collection
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from geodata.errors import InputError, collect_warnings, listed
-from growthgrid.editor.edits import Edit, EntryError, edited
+from growthgrid.editor.drawings import DrawingEdit
+from growthgrid.editor.edits import Edit, EntryError, SiteEdit, edited
 from growthgrid.editor.form import describe
 from growthgrid.outputs.folder import input_checksums, write_results
 from growthgrid.outputs.report.land import land_supply
@@ -33,8 +35,7 @@ class Workspace:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.status: dict[str, Any] = {"running": False}
-        #: The latest results as JSON for the page.
-        self.view = "null"
+        self._view: dict[str, Any] | None = None
         self._latest: tuple[StudyFile, Results, dict[str, str]] | None = None
         self._store, self._busy = Store(), threading.Lock()
 
@@ -57,6 +58,14 @@ class Workspace:
             raise
         self._step("Starting", 0, 1)
         threading.Thread(target=self._run, args=(before, after, edit), daemon=True).start()
+
+    def view(self, have: Collection[str] = ()) -> dict[str, Any] | None:
+        """The latest results for the page. The parts of the map that it has are sent empty."""
+        view = self._view
+        if view is None or not view["map"]:
+            return view
+        parts = {key: None if key in have else part for key, part in view["map"]["parts"].items()}
+        return view | {"map": view["map"] | {"parts": parts}}
 
     def archive(self) -> bytes:
         """A zip file of the latest results, as `growthgrid run` writes them, and the study file."""
@@ -96,10 +105,11 @@ class Workspace:
             with collect_warnings():
                 results = chain.run(after, step=self._step, store=self._store)
                 self._step("Drawing the maps", len(after.scenarios), len(after.scenarios) + 1)
-                view = json.dumps(_view(after, results), allow_nan=False)
+                with self._store.active():
+                    view = _view(after, results)
             if after.text != before.text:
                 self._save(before, after)
-            self._latest, self.view = (after, results, checksums), view
+            self._latest, self._view = (after, results, checksums), view
             self._store.forget_unused()
         except (InputError, OSError) as error:
             errors = _placed(str(error), edit)
@@ -134,8 +144,9 @@ def errors_of(error: InputError | EntryError) -> dict[str, str]:
 
 
 def _placed(message: str, edit: Edit | None) -> dict[str, str]:
-    """A run's error, set beside the new town or the change whose area it names."""
-    named = [(site.id, [site.name]) for site in edit.sites if site.now] if edit else []
+    """A run's error, set beside the new town, drawing or change whose name or area it has."""
+    rows: list[SiteEdit | DrawingEdit] = [*edit.sites, *edit.drawings] if edit else []
+    named = [(row.id, [row.name]) for row in rows if row.now]
     named += [(row.id, row.now["areas"]) for row in edit.changes if row.now] if edit else []
     field = next((row for row, words in named if any(word in message for word in words)), "")
     return {field: message}

@@ -42,10 +42,15 @@ def cell_images(
     return images, (grid.west, south, grid.west + columns * step * grid.cell_width, grid.north)
 
 
-def chief_sites(scenario: ScenarioResult) -> pd.DataFrame:
-    """The largest sites: as many as a map can mark."""
+def sites_by_size(scenario: ScenarioResult) -> pd.DataFrame:
+    """The sites, the largest first."""
     sites = scenario.land.sites if scenario.land else pd.DataFrame(columns=["dwellings"])
-    return sites.sort_values("dwellings", ascending=False, kind="stable").head(MOST_SITES)
+    return sites.sort_values("dwellings", ascending=False, kind="stable")
+
+
+def chief_sites(scenario: ScenarioResult) -> pd.DataFrame:
+    """The largest sites: as many as a still map can mark."""
+    return sites_by_size(scenario).head(MOST_SITES)
 
 
 def rings(shapes: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:

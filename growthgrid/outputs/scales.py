@@ -19,9 +19,13 @@ from growthgrid.stages.results import Results
 INK, MUTED, RULE = "#1c2733", "#5b6773", "#d9dee3"
 OPEN, BUILT, NEW, MISSING = "#f4f2ec", "#bcc0c4", "#cf2a0e", "#9a9a9a"
 BLUE, ORANGE = "#1f6fb0", "#d9822b"
+#: What two scenarios both build.
+BOTH = "#55606b"
 
 BLUES = ("#e3eef7", "#9cc6e3", "#4590c4", "#14457f")
 BROWNS = ("#f7e3c3", "#d9a05b")
+#: From far fewer, through much the same, to far more.
+OPPOSED = ("#14579a", "#6aaad4", "#c9e0f0", "#f7f7f5", "#fadcbc", "#ec9458", "#b8360f")
 REDS = ("#fbd9a5", "#f0914a", "#c73a22", "#6b0f1a")
 PURPLES = ("#e6c7f5", "#b680dc", "#7b3fb0", "#3a1466")
 GREENS = ("#f4f7d4", "#a6d6a8", "#3d9c94", "#14466b")
@@ -119,6 +123,21 @@ def change_scale(title: str, values: NDArray[Any]) -> Scale:
     falls = [-limit for limit in round_breaks(-values, [0.7])]
     below = [f"Below {_number(falls[0])}", f"{_number(falls[0])} to 0"] if falls else ["Below 0"]
     return Scale(title, (*falls, *rises), BROWNS[len(falls) :: -1] + colours, (*below, *labels))
+
+
+def difference_scale(title: str, values: NDArray[Any]) -> Scale:
+    """Blues for fewer and reds for more, in classes of the same size on both sides.
+
+    >>> difference_scale("", np.array([-40, 0, 230])).labels[3:]
+    ('Within 10', '10 to 50 more', '50 to 200 more', 'Over 200 more')
+    """
+    sizes = np.abs(values[np.abs(values) >= 0.5])
+    high = max(np.quantile(sizes, 0.9) if sizes.size else 0, 20)
+    most = max(one for one in np.array([1, 2, 5]) * 10 ** int(np.log10(high)) if one <= high)
+    limits = [most / 20, most / 4, float(most)]
+    fewer, more = ([f"{words} {way}" for words in _ranges(limits)] for way in ("fewer", "more"))
+    labels = (*fewer[::-1], f"Within {_number(limits[0])}", *more)
+    return Scale(title, (*(-limit for limit in limits[::-1]), *limits), OPPOSED, labels)
 
 
 def chance_scale(title: str) -> Scale:

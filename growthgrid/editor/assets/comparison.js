@@ -22,11 +22,12 @@ export function comparison(view, name) {
 function supply({ headings, numeric, rows, note }) {
   const cell = (tag, scope) => (words, at) =>
     make(at ? tag : "th", { scope: at ? scope : scope || "row", class: !numeric[at] && "words" }, words);
-  return make("div", { id: "supply", tabindex: 0 },
-    make("table", {},
-      make("caption", {}, "When the land runs out. Room is the homes that free land could still take. ", note),
+  return make("div", { id: "supply" },
+    make("h2", { id: "supply-title" }, "When the land runs out"),
+    make("p", { class: "note" }, "Room is the homes that free land could still take. ", note),
+    make("div", { tabindex: 0 }, make("table", { "aria-labelledby": "supply-title" },
       make("thead", {}, make("tr", {}, headings.map(cell("th", "col")))),
-      make("tbody", {}, rows.map((row) => make("tr", {}, row.map(cell("td", false)))))));
+      make("tbody", {}, rows.map((row) => make("tr", {}, row.map(cell("td", false))))))));
 }
 
 function chart(view, name) {

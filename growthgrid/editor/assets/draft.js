@@ -27,11 +27,22 @@ function siteRow([name, site], index) {
   return { ...site, id: `site${index}`, was: name, name, dwellings, density, start, end };
 }
 
+function drawingRow({ kind, name, points, stations, speed, start, layers }, index) {
+  return { id: `drawing${index}`, was: name, kind, name, points, stations: stations ?? [], speed: shown(speed), start: shown(start), layers: layers ?? [] };
+}
+
+const drawingEntry = ({ kind, points, stations, speed, start, layers }) => ({
+  points,
+  ...{ road: { speed: typed(speed) }, railway: { speed: typed(speed), stations }, released: { layers } }[kind],
+  ...(start.trim() && { start: typed(start) }),
+});
+
 export function draftOf(scenario) {
   const saved = {
     settings: Object.fromEntries(Object.entries(scenario.settings).map(([key, value]) => [key, shown(value)])),
     changes: scenario.changes.map(changeRow),
     sites: Object.entries(scenario.sites).map(siteRow),
+    drawings: scenario.drawings.map(drawingRow),
   };
   return { ...structuredClone(saved), saved };
 }
@@ -41,8 +52,8 @@ function differences(saved, rows, entry) {
   const removed = saved.filter((old) => !rows.some((row) => row.id === old.id));
   const touched = rows.filter((row) => !kept.has(JSON.stringify(row)));
   return [
-    ...removed.map(({ id, was }) => ({ id, was })),
-    ...touched.map((row) => ({ id: row.id, was: row.was, name: row.name, now: entry(row) })),
+    ...removed.map(({ id, was, kind }) => ({ id, was, kind })),
+    ...touched.map((row) => ({ id: row.id, was: row.was, kind: row.kind, name: row.name, now: entry(row) })),
   ];
 }
 
@@ -60,10 +71,11 @@ export function editOf(name, draft) {
       easting: row.easting, northing: row.northing, dwellings: typed(row.dwellings),
       density: typed(row.density), ...years(row), additional: row.additional,
     })),
+    drawings: differences(draft.saved.drawings, draft.drawings, drawingEntry),
   };
 }
 
 export function isEdited(draft) {
   const edit = editOf("", draft);
-  return Object.keys(edit.settings).length + edit.changes.length + edit.sites.length > 0;
+  return Object.keys(edit.settings).length + edit.changes.length + edit.sites.length + edit.drawings.length > 0;
 }

@@ -3,9 +3,10 @@
 import { comparison } from "./comparison.js";
 import { byId, make, mark } from "./dom.js";
 import { draftOf, editOf, isEdited, newId } from "./draft.js";
+import { addPoint, hintFor, settleStations, sketches } from "./drawing.js";
 import { fields } from "./fields.js";
 
-const POLL_MILLISECONDS = 150;
+const POLL_MILLISECONDS = 80;
 const HINTS = {
   town: "Click the map where the centre of the town should be.",
   change: "Click areas on the map to add them to the change, or to take them out.",
@@ -19,6 +20,8 @@ let view = null;
 let map = null;
 let errors = {};
 let picking = null;
+// Which list of a drawing the clicks go to: its "points" or its "stations".
+let adding = "points";
 
 const scenario = () => view.study.scenarios.find((one) => one.name === name);
 
@@ -34,8 +37,11 @@ function typed() {
   byId("status").textContent = isEdited(draft()) ? "Not yet saved" : `Saved in ${view.study.file}`;
 }
 
-function pick(what) {
-  picking = what;
+const beingDrawn = () => draft().drawings.find((one) => one.id === picking);
+
+function pick(what, list = "points") {
+  if (beingDrawn() && adding === "points") settleStations(beingDrawn());
+  [picking, adding] = [what, list];
   redraw();
   if (what) byId("hint").scrollIntoView({ block: "start" });
 }
@@ -45,8 +51,16 @@ function toggle(change, code) {
   redraw();
 }
 
-function clicked({ area, easting, northing }) {
-  if (!picking || byId("entries").disabled) return;
+function clicked(click) {
+  if (!picking || byId("entries").disabled) return false;
+  if (beingDrawn()) {
+    addPoint(beingDrawn(), adding, click);
+    redraw();
+  } else picked(click);
+  return true;
+}
+
+function picked({ area, easting, northing }) {
   const { changes, sites } = draft();
   const change = changes.find((one) => one.id === picking);
   if (change) return Object.hasOwn(view.areas, area) && toggle(change, area);
@@ -62,14 +76,19 @@ function clicked({ area, easting, northing }) {
 }
 
 function redraw() {
-  const { changes, sites, saved } = draft();
+  const { changes, sites, drawings, saved } = draft();
   const groups = Object.fromEntries(Object.keys(view.groups).map((group) => [group, `${group} (group)`]));
   const page = { study: view.study, places: { ...view.areas, ...groups }, hasMap: !!map, picking, pick, toggle, typed, redraw };
   byId("fields").replaceChildren(...fields(scenario(), draft(), page));
   showErrors();
   const change = changes.find((one) => one.id === picking);
   byId("hint").hidden = !picking;
-  byId("hint").textContent = change ? HINTS.change : HINTS.town;
+  const drawing = beingDrawn();
+  byId("hint-words").textContent = drawing ? hintFor(drawing, adding) : change ? HINTS.change : HINTS.town;
+  for (const id of ["undo", "clear"]) Object.assign(byId(id), { hidden: !drawing, disabled: !drawing?.[adding].length });
+  const shape = ({ points, stations }) => JSON.stringify([points, stations]);
+  const unrun = drawings.filter((one) => one === drawing || !saved.drawings.some((old) => shape(old) === shape(one)));
+  map?.sketch(unrun.flatMap((one) => sketches(one, one === drawing && adding === "points")));
   byId("map").classList.toggle("picking", !!picking);
   const codes = (change ? [change] : changes).flatMap((one) => one.areas ?? []);
   map?.outline(codes.flatMap((code) => (Object.hasOwn(view.groups, code) ? view.groups[code] : [code])));
@@ -115,6 +134,14 @@ async function ask(path, options) {
   return reply;
 }
 
+// The latest results. The parts of the map that have not changed are not sent again.
+async function latest() {
+  const have = view?.map.parts ?? {};
+  const next = await (await ask(`view?have=${Object.keys(have)}`)).json();
+  for (const key of Object.keys(next.map.parts ?? {})) next.map.parts[key] ??= have[key];
+  return next;
+}
+
 // Sends an edit (or none), follows the run, and gives the errors by field.
 async function run(edit) {
   byId("entries").disabled = byId("run").disabled = byId("discard").disabled = true;
@@ -126,7 +153,7 @@ async function run(edit) {
       await new Promise((resolve) => setTimeout(resolve, POLL_MILLISECONDS));
       status = await (await ask("status")).json();
     }
-    if (!Object.keys(status.errors).length) view = await (await ask("view")).json();
+    if (!Object.keys(status.errors).length) view = await latest();
     return status.errors;
   } catch (error) {
     return { "": `The editor did not answer (${error.message}). Is \`growthgrid serve\` still running?` };
@@ -151,7 +178,19 @@ async function submit(edit, next) {
 
 byId("form").addEventListener("submit", (event) => {
   event.preventDefault();
+  if (picking) pick(null);
   submit(view ? editOf(name, draft()) : undefined, name);
+});
+byId("undo").addEventListener("click", () => { beingDrawn()[adding].pop(); redraw(); });
+byId("clear").addEventListener("click", () => {
+  Object.assign(beingDrawn(), { stations: [], [adding]: [] });
+  redraw();
+});
+byId("done").addEventListener("click", () => {
+  const [was, line] = [picking, adding === "points" && beingDrawn()];
+  if (line?.kind === "railway" && line.points.length > 1) return pick(was, "stations");
+  pick(null);
+  byId("fields").querySelector(`[data-field="${was}"]`)?.scrollIntoView({ block: "center" });
 });
 byId("scenario").addEventListener("change", (event) => choose(event.target.value));
 byId("discard").addEventListener("click", () => { drafts.delete(name); choose(name); });

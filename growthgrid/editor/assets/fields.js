@@ -1,7 +1,8 @@
-// The form for one scenario. `page` gives the areas, what is being picked, and three callbacks.
+// The form for one scenario. `page` gives the areas, what is being picked, and some callbacks.
 
 import { button, make } from "./dom.js";
 import { newId } from "./draft.js";
+import { DRAWINGS, isLine, newDrawing, summary } from "./drawing.js";
 
 const FACTORS = { homes: "Homes", jobs: "Jobs", gva: "GVA" };
 const KINDS = { add: "Extra each year", percent: "Rise in all, %", level: "Level reached" };
@@ -14,6 +15,7 @@ const SETTINGS = {
   "land.max_density": ["Density cap, per ha"],
 };
 
+const inWords = (name) => (name.slice(0, 1).toUpperCase() + name.slice(1)).replaceAll("_", " ");
 const row = (...children) => make("div", { class: "row" }, ...children);
 
 export function fields(scenario, draft, page) {
@@ -81,17 +83,50 @@ export function fields(scenario, draft, page) {
         remove(draft.sites, entry)));
   }
 
+  const constraints = Object.keys(draft.settings).filter((key) => key.startsWith("land.constraints."))
+    .map((key) => key.slice("land.constraints.".length, -".penalty".length));
+
+  function drawing(entry) {
+    const own = (label, key, more) => control(label, entry, key, { field: `${entry.id}.${key}`, ...more });
+    const lifted = (name) => make("label", { class: "tick" },
+      make("input", { type: "checkbox", checked: entry.layers.includes(name), onchange: ({ target }) => {
+        entry.layers = target.checked ? [...entry.layers, name] : entry.layers.filter((one) => one !== name);
+        page.typed();
+      } }), inWords(name));
+    return make("div", { class: `card drawing ${entry.kind}`, "data-field": entry.id },
+      row(
+        own("Name", "name", { wide: true }),
+        isLine(entry) && own("Speed, km/h", "speed"),
+        own(isLine(entry) ? "Opens in" : "From", "start", { placeholder: page.study.base_year + 1 })),
+      entry.kind === "released" &&
+        make("div", { class: "ticks", role: "group", "aria-label": "Constraints to lift", "data-field": `${entry.id}.layers` }, constraints.map(lifted)),
+      make("div", { class: "foot" },
+        make("span", {}, summary(entry)),
+        entry.kind === "railway" && entry.points.length > 1 && button("Stations", () => page.pick(entry.id, "stations"), { class: "plain" }),
+        button("Draw", () => page.pick(entry.id), { class: "plain" }),
+        remove(draft.drawings, entry)));
+  }
+
+  // The cards of some kinds of drawing, and a button to start each kind.
+  const drawn = (...kinds) => !page.hasMap ? [] : [
+    ...draft.drawings.filter(({ kind }) => kinds.includes(kind)).map(drawing),
+    row(kinds.map((kind) => button(DRAWINGS[kind].add, () => {
+      draft.drawings.push(newDrawing(kind, draft.drawings, page.study, constraints));
+      page.pick(draft.drawings.at(-1).id);
+    }))),
+  ];
+
   function addChange() {
     const entry = { id: newId(), factor: "homes", areas: [], kind: "add", amount: "", start: "", end: "" };
     draft.changes.push(entry);
     page.pick(page.hasMap ? entry.id : null);
   }
 
-  const penalties = Object.keys(draft.settings).filter((key) => key.startsWith("land.constraints.")).map((key) => {
-    const name = key.slice("land.constraints.".length, -".penalty".length).replaceAll("_", " ");
+  const penalties = constraints.map((name) => {
+    const key = `land.constraints.${name}.penalty`;
     const choices = { 1: "Closed", 0.5: "Discouraged", 0: "Open" };
     choices[draft.settings[key]] ??= `Discouraged (${draft.settings[key]})`;
-    return control(name[0].toUpperCase() + name.slice(1), draft.settings, key, { choices, wide: true });
+    return control(inWords(name), draft.settings, key, { choices, wide: true });
   });
   const note = (words) => make("p", { class: "note" }, words);
   const dropping = page.picking === "town";
@@ -108,6 +143,7 @@ export function fields(scenario, draft, page) {
       ...draft.sites.map(site),
       button("Drop a new town on the map", () => page.pick(dropping ? null : "town"), { "aria-pressed": String(dropping) }),
     ],
+    page.hasMap && [make("h2", {}, "Roads and railways"), ...drawn("road", "railway")],
     make("h2", {}, "Migration"),
     row(setting("balancing.lead"), setting("balancing.fill")),
     row(setting("migration.model"), setting("migration.decay")),
@@ -115,6 +151,7 @@ export function fields(scenario, draft, page) {
       make("h2", {}, "Land policy"),
       row(setting("land.overflow"), setting("land.max_density")),
       row(penalties),
+      ...drawn("closed", ...(constraints.length ? ["released"] : [])),
     ],
   ].flat().filter(Boolean);
 }

@@ -8,6 +8,7 @@ import shapely
 from geopandas import GeoDataFrame
 from numpy.typing import NDArray
 
+from growthgrid.outputs.gis.patches import numbered, traced
 from growthgrid.outputs.tables.places import area_names
 from growthgrid.stages.results import LandResult, Results
 from growthgrid.study.schema import BASELINE
@@ -52,7 +53,7 @@ def new_development(land: LandResult) -> GeoDataFrame:
     """One polygon for each patch of new cells within a zone, with its size, years and people."""
     cells = np.flatnonzero(land.development == 2)
     zone = land.zone.ravel()[cells]
-    patch = _patches(cells, zone, land.grid.columns)
+    patch = numbered(cells, zone, land.grid.columns)
     rasters = {"year": land.year_built, "population": land.population, "dwellings": land.dwellings}
     rows = pd.DataFrame({name: values.ravel()[cells] for name, values in rasters.items()})
     patches = rows.astype(float).assign(zone=zone).groupby(patch)
@@ -66,7 +67,18 @@ def new_development(land: LandResult) -> GeoDataFrame:
             "dwellings": patches["dwellings"].sum(),
         }
     )
-    return GeoDataFrame(table, geometry=_traced(land, cells, patch), crs=land.grid.crs)
+    return GeoDataFrame(table, geometry=traced(cells, patch, land.grid), crs=land.grid.crs)
+
+
+def building_by_year(land: LandResult) -> GeoDataFrame:
+    """A feature for each `year`: the centres of the cells built in it, and their `hectares`."""
+    cells, grid = np.flatnonzero(land.development == 2), land.grid
+    cells = cells[np.argsort(land.year_built.ravel()[cells], kind="stable")]
+    years, counts = np.unique(land.year_built.ravel()[cells].astype(int), return_counts=True)
+    centres = np.column_stack(grid.centre_of(*np.divmod(cells, grid.columns)))
+    points = shapely.multipoints(centres, indices=np.repeat(np.arange(len(years)), counts))
+    table = {"year": years, "hectares": counts * grid.cell_hectares}
+    return GeoDataFrame(table, geometry=points, crs=grid.crs)
 
 
 def flow_lines(results: Results) -> dict[str, GeoDataFrame]:
@@ -113,36 +125,3 @@ def _bowed(start: NDArray[Any], end: NDArray[Any]) -> NDArray[Any]:
     step = (end - start)[:, None, :]
     left = step[..., ::-1] * [-1, 1]
     return shapely.linestrings(start[:, None, :] + along * step + 0.4 * along * (1 - along) * left)
-
-
-def _patches(cells: NDArray[Any], zone: NDArray[Any], columns: int) -> NDArray[Any]:
-    """Number the groups of cells, given as sorted flat positions, that share sides and a zone."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    links = []
-    for step, possible in ((1, cells % columns < columns - 1), (columns, True)):
-        other = np.searchsorted(cells, cells + step).clip(max=len(cells) - 1)
-        joined = np.flatnonzero(possible & (cells[other] == cells + step) & (zone[other] == zone))
-        links.append([joined, other[joined]])
-    pairs = np.concatenate(links, axis=1)
-    graph = coo_array((np.ones(pairs.shape[1]), tuple(pairs)), shape=(len(cells), len(cells)))
-    return connected_components(graph, directed=False)[1]
-
-
-def _traced(land: LandResult, cells: NDArray[Any], patch: NDArray[Any]) -> NDArray[Any]:
-    """The outline of each patch, in order."""
-    from rasterio.features import shapes
-
-    if not len(cells):
-        return np.empty(0, object)
-    labels = np.zeros(land.grid.shape, np.int32)
-    labels.ravel()[cells] = patch + 1
-    found = sorted(shapes(labels, labels > 0, transform=land.grid.transform), key=lambda p: p[1])
-    rings = [ring for polygon, _ in found for ring in polygon["coordinates"]]
-    offsets = (
-        np.cumsum([0, *map(len, rings)]),
-        np.cumsum([0, *(len(polygon["coordinates"]) for polygon, _ in found)]),
-    )
-    points = np.array([point for ring in rings for point in ring])
-    return shapely.from_ragged_array(shapely.GeometryType.POLYGON, points, offsets)

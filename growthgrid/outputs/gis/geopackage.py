@@ -13,6 +13,8 @@ from geodata.paths import gdal_path
 from growthgrid.outputs.gis.qgis_project import Layer
 from growthgrid.outputs.gis.qgis_styles import qml
 
+_INDEXED = ("zones", "new_development")
+
 _STYLES = """
 CREATE TABLE layer_styles (
     id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256),
@@ -39,10 +41,10 @@ def write_geopackage(
 ) -> None:
     """Write the tables, with the style of each layer over them. A table's last is its default."""
     path.unlink(missing_ok=True)
-    defaults = {layer.table: layer for layer in layers}
+    defaults = {layer.table: layer for layer in layers if layer.default}
     styles = [
         {"table": layer.table, "title": layer.title, "qml": qml(layer.style)}
-        | {"default": layer is defaults[layer.table]}
+        | {"default": layer is defaults.get(layer.table)}
         for layer in layers
         if layer.table
     ]
@@ -56,6 +58,8 @@ def write_geopackage(
                     layer=name,
                     driver="GPKG",
                     geometry_type=None if len(table) else "Polygon",
+                    # An index takes longer to build than these small tables take to search.
+                    layer_options={"SPATIAL_INDEX": "YES" if name in _INDEXED else "NO"},
                     dataset_options={"VERSION": "1.2"},
                 )
         with closing(sqlite3.connect(path)) as database, database:

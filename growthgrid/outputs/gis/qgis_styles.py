@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from copy import deepcopy
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -29,8 +28,7 @@ def node(tag: str, /, *content: Element | str, **attributes: object) -> Element:
 
 def document(*content: Element, **attributes: object) -> str:
     """The text of a QML file or a project."""
-    root = deepcopy(node("qgis", *content, version=QGIS_VERSION, **attributes))
-    ElementTree.indent(root)
+    root = node("qgis", *content, version=QGIS_VERSION, **attributes)
     return "<!DOCTYPE qgis>\n" + ElementTree.tostring(root, encoding="unicode") + "\n"
 
 
@@ -46,6 +44,12 @@ def paletted(scale: Scale) -> Style:
         for i, (label, colour) in enumerate(scale.legend)
     )
     return _raster("paletted", node("colorPalette", *entries))
+
+
+def masked(label: str, colour: str) -> Style:
+    """A raster of which only the cells that hold 1 are drawn."""
+    entry = node("paletteEntry", value=1, color=colour, label=label, alpha=255)
+    return _raster("paletted", node("colorPalette", entry))
 
 
 def banded(scale: Scale) -> Style:
@@ -76,33 +80,51 @@ def single(symbol: Element) -> Style:
     return [node("renderer-v2", _numbered([symbol]), type="singleSymbol")]
 
 
-def labels(column: str, colour: str) -> Style:
-    """A column's text beside each feature, with a white halo."""
+def labels(column: str, colour: str, *, bold: bool = True, along: bool = False) -> Style:
+    """A column's text beside each feature, or `along` each line, with a white halo."""
     halo = node("text-buffer", bufferDraw=1, bufferSize=0.8, bufferColor=_colour("#ffffff"))
     font = {"fontSize": 9, "fontSizeUnit": "Point", "textColor": _colour(colour), "textOpacity": 1}
-    font |= {"fontFamily": "Arial", "fontWeight": 75}
+    font |= {"fontFamily": "Arial", "fontWeight": 75 if bold else 50}
     text = node("text-style", halo, fieldName=column, isExpression=0, **font)
-    settings = node("settings", text, node("placement", placement=6, dist=2), node("rendering"))
+    # Where labels collide, that of the earlier feature wins.
+    first = {"active": ("bool", "true"), "type": ("int", 3)}
+    first["expression"] = "QString", f"{10 if bold else 8} - min(log10($id + 1), 4)"
+    listed = (node("Option", name=k, type=kind, value=v) for k, (kind, v) in first.items())
+    priority = node("Option", *listed, name="Priority", type="Map")
+    defined = node("Option", node("Option", priority, name="properties", type="Map"), type="Map")
+    where = node("placement", placement=2 if along else 6, dist=1, placementFlags=10)
+    shown = node("rendering", mergeLines=1, obstacle=0)
+    settings = node("settings", text, where, shown, node("dd_properties", defined))
     return [node("labeling", settings, type="simple")]
 
 
-def fill(colour: str | None, outline: str, millimetres: float) -> Element:
+def fill(colour: str | None, outline: str, millimetres: float, *, dashed: bool = False) -> Element:
     """A polygon symbol; without a colour, only its outline."""
     inside = {"color": _colour(colour), "style": "solid"} if colour else {"style": "no"}
     edge = {"outline_color": _colour(outline), "outline_width": millimetres, "joinstyle": "round"}
-    return _symbol("fill", "SimpleFill", inside | edge)
+    return _symbol(
+        "fill", "SimpleFill", inside | edge | {"outline_style": "dash" if dashed else "solid"}
+    )
 
 
-def line(colour: str, millimetres: float) -> Element:
+def line(colour: str, millimetres: float, *, dashed: bool = False) -> Element:
     """A line symbol, a little transparent so that crossing lines show."""
     options = {"line_color": _colour(colour, 190), "line_width": millimetres, "capstyle": "round"}
-    return _symbol("line", "SimpleLine", options)
+    return _symbol("line", "SimpleLine", options | {"line_style": "dash" if dashed else "solid"})
 
 
-def marker(colour: str, outline: str, millimetres: float) -> Element:
-    """A diamond."""
-    options = {"color": _colour(colour), "outline_color": _colour(outline), "outline_width": 0.4}
-    return _symbol("marker", "SimpleMarker", options | {"name": "diamond", "size": millimetres})
+def marker(colour: str, outline: str, millimetres: float, shape: str = "diamond") -> Element:
+    """A point symbol."""
+    options: dict[str, object] = {"color": _colour(colour), "outline_color": _colour(outline)}
+    options |= {"outline_width": round(millimetres / 5, 2), "name": shape, "size": millimetres}
+    return _symbol("marker", "SimpleMarker", options)
+
+
+def square(colour: str, metres: float) -> Element:
+    """A point drawn as a cell of the ground, with a thin edge so that it shows from afar."""
+    options = {"color": _colour(colour), "outline_color": _colour(colour), "outline_width": 0.1}
+    size = {"name": "square", "size": metres, "size_unit": "MapUnit"}
+    return _symbol("marker", "SimpleMarker", options | size)
 
 
 def _raster(kind: str, classes: Element, **attributes: object) -> Style:

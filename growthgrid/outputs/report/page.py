@@ -9,7 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from growthgrid import figures
 from growthgrid.figures.sheet import NARROW, Entry, NothingToDraw, Sheet
 from growthgrid.outputs.report.indicators import indicator_tables
-from growthgrid.outputs.report.map_data import ASSETS, data_url, map_data
+from growthgrid.outputs.report.map_data import ASSETS, data_url, map_data, map_script
 from growthgrid.outputs.report.text import focus_name, report_tables
 from growthgrid.outputs.report.travel import travel_tables
 from growthgrid.outputs.scales import scenario_colours
@@ -85,6 +85,7 @@ def _page(results: Results, pictures: dict[str, Picture]) -> str:
         "tables": report_tables(results) | indicator_tables(results),
         "travel": travel_tables(results),
         "map": map_data(results),
+        "map_script": map_script(),
         "draws": max((ensemble.draws for ensemble in ensembles), default=0),
         "invented": INVENTED,
         "version": __version__,

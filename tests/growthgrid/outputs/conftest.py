@@ -6,6 +6,7 @@ cells outside every zone, and to the east a third area, outside the focus. Each 
 to each on four cells, but for zone Z4, which has room for only half of them.
 """
 
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +16,9 @@ from geopandas import GeoDataFrame
 from shapely import box
 
 import simim
+from geodata.errors import collect_warnings
 from geodata.grid import Grid
+from growthgrid.pipeline import chain
 from growthgrid.stages.geography import Geography
 from growthgrid.stages.results import (
     AreaResult,
@@ -25,6 +28,7 @@ from growthgrid.stages.results import (
     ScenarioResult,
     ZoneResult,
 )
+from growthgrid.study.file import parse_study
 from growthgrid.study.schema import Study
 
 collect_ignore = ["open_in_qgis.py"]
@@ -52,7 +56,7 @@ def made():
             "horizon": YEARS[-1],
             "invented": True,
             "notes": [f"A note {MARKUP}"],
-            "credits": ["=1+1 is the source"],
+            "credits": ["=1+1 is the source", "[% 6 * 7 %]"],
             "population": {"history": "/a/private/folder/people.csv"},
         }
     )
@@ -81,6 +85,37 @@ def without(made):
         return replace(made, scenarios={n: replace(s, **gone) for n, s in made.scenarios.items()})
 
     return strip
+
+
+DRAWN = f"""
+[scenarios.drawn]
+title = "Drawn"
+sites.plots = {{ file = "inputs/plots.gpkg" }}
+migration.routes.a = {{ points = [[605000, 506000], [621000, 505000]], saving = 0.1, start = 2040 }}
+transport.roads.link = {{ points = [[620000, 525000], [633000, 522500]], speed = 90, start = 2030 }}
+transport.railways.'{MARKUP}'.points = [[612000, 515000], [633000, 522500]]
+transport.railways.'{MARKUP}'.speed = 100
+transport.railways.'{MARKUP}'.start = 2035
+transport.stations.stops = {{ points = [[612000, 515000], [633000, 522500]], start = 2035 }}
+land.constraints.woods.penalty = 0.5
+land.closed.gap.points = [[624000, 508000], [630000, 508000], [627000, 513000]]
+land.closed.gap.start = 2035
+land.released.west.points = [[606000, 509000], [612000, 509000], [612000, 521000], [606000, 521000]]
+land.released.west.layers = ["green_belt"]
+land.released.west.start = 2035
+"""
+
+
+@pytest.fixture(scope="session")
+def drawn(demo_study, tmp_path_factory):
+    """The invented region's baseline, and a scenario with one of everything that maps show."""
+    folder = shutil.copytree(demo_study.parent, tmp_path_factory.mktemp("drawn") / "study")
+    plot = {"site": ["Long Field"], "dwellings": [900], "start": [2030], "end": [2070]}
+    outline = [box(627_000, 515_500, 627_800, 516_300)]
+    GeoDataFrame(plot, geometry=outline, crs=GRID.crs).to_file(folder / "inputs" / "plots.gpkg")
+    text = demo_study.read_text().partition("[scenarios.new-town]")[0] + DRAWN
+    with collect_warnings():
+        return chain.run(parse_study(text, folder / demo_study.name))
 
 
 def _strips(codes, names, width):

@@ -2,6 +2,7 @@ import json
 import os
 import sqlite3
 import subprocess
+import warnings
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -20,8 +21,10 @@ from geodata.grid import Grid
 from growthgrid.outputs.gis.features import new_development
 from growthgrid.outputs.gis.files import write_gis
 from growthgrid.outputs.gis.rasters import write_cells
-from growthgrid.outputs.scales import BLUES, NEW, rgb
+from growthgrid.outputs.overlays import PENS
+from growthgrid.outputs.scales import BUILT, NEW, OPEN, rgb
 from growthgrid.stages.geography import Geography
+from udm.reasons import Reason
 
 QGIS_PYTHON = "/usr/bin/python3"
 
@@ -34,7 +37,7 @@ def folder(made, tmp_path_factory):
     return first.rename(first.with_name("moved é here"))
 
 
-def open_in_qgis(folder, scratch):
+def open_in_qgis(folder, scratch, *years):
     probe = "import importlib.util as u; raise SystemExit(u.find_spec('qgis') is None)"
     if not Path(QGIS_PYTHON).exists() or subprocess.run([QGIS_PYTHON, "-c", probe]).returncode:
         pytest.skip("QGIS is not installed")
@@ -42,7 +45,7 @@ def open_in_qgis(folder, scratch):
     # QGIS must find its own GDAL and PROJ data, not those that the wheels point to.
     environment = {"PATH": os.defpath, "HOME": str(scratch), "LANG": "C.UTF-8"}
     done = subprocess.run(
-        [QGIS_PYTHON, script, folder / "study.qgz", scratch],
+        [QGIS_PYTHON, script, folder / "study.qgz", scratch, *years],
         env=environment | {"QT_QPA_PLATFORM": "offscreen"},
         capture_output=True,
         text=True,
@@ -51,8 +54,14 @@ def open_in_qgis(folder, scratch):
     return json.loads(done.stdout)
 
 
+def pixels(picture, colour):
+    """Where a picture has a colour."""
+    with Image.open(picture) as image:
+        return (np.asarray(image.convert("RGB")) == rgb(colour)).all(axis=2)
+
+
 def test_qgis_opens_the_moved_project_and_draws_every_layer(made, folder, markup, tmp_path):
-    project = open_in_qgis(folder, tmp_path)
+    project = open_in_qgis(folder, tmp_path, "2023", "2024", "2027", "2030")
     assert project["read"]
     assert project["crs"] == "EPSG:27700"
     assert project["title"] == f"Two towns {markup} (invented data)"
@@ -65,6 +74,11 @@ def test_qgis_opens_the_moved_project_and_draws_every_layer(made, folder, markup
         "Moves a year": "graduatedSymbol",
         "Area boundaries": "singleSymbol",
         "New development": "singleSymbol",
+        "New development by patch": "singleSymbol",
+        "Built before": "paletted",
+        "Open land": "singleSymbol",
+        "Zones: People in 2030, against the baseline": "graduatedSymbol",
+        "Areas: People in 2030, against the baseline": "graduatedSymbol",
         "Chance of being built": "singlebandpseudocolor",
         "Year built": "singlebandpseudocolor",
         "People per cell": "singlebandpseudocolor",
@@ -84,13 +98,54 @@ def test_qgis_opens_the_moved_project_and_draws_every_layer(made, folder, markup
         assert layer["source"].startswith(str(folder))
         assert layer["legend"] == legends[layer["name"]]
         assert len(layer["colours_drawn"]) > 1, layer["name"]
-        if ".tif" in layer["source"] or "Change in people" in layer["name"]:
+        is_whole_raster = ".tif" in layer["source"] and layer["name"] != "Built before"
+        if is_whole_raster or "Change in people" in layer["name"]:
             assert layer["legend_without_project"] == layer["legend"]
             shown = {colour for _, colour in layer["legend"]} & set(layer["colours_drawn"])
             assert shown, layer["name"]
-    with Image.open(tmp_path / "group_1.png") as picture:
-        colours = {colour for _, colour in picture.convert("RGB").getcolors(1 << 24)}
-    assert {rgb(NEW), rgb(BLUES[-1])} <= colours
+    assert all(pixels(tmp_path / "group_1.png", colour).any() for colour in (NEW, BUILT, OPEN))
+
+    # Growth builds 4 cells in 2024, 4 in 2026, 3 in 2028 and 3 in 2030.
+    assert project["years"] == [str(year) for year in range(2020, 2031)]
+    built = [pixels(tmp_path / f"year_{year}.png", NEW).sum() for year in (2023, 2024, 2027, 2030)]
+    assert 14 * np.array(built) / built[-1] == pytest.approx([0, 4, 8, 14], abs=0.2)
+
+    layout = project["layout"]
+    assert layout["title"] == project["title"]
+    assert layout["credits"].endswith("=1+1 is the source. [% 6 * 7 %].")
+    assert layout["legend"] == [
+        "Sites",
+        "Area boundaries",
+        "New development",
+        "Built before",
+        "Open land",
+    ]
+    assert (layout["segment"], layout["shows_study"]) == (100, True)
+    assert pixels(tmp_path / "layout.png", NEW).sum() > 10_000
+
+
+def test_qgis_shows_what_a_scenario_draws_in_its_years(drawn, tmp_path):
+    write_gis(drawn, tmp_path)
+    project = open_in_qgis(tmp_path, tmp_path, "2034", "2035")
+    baseline, own = ({one["name"]: one for one in group["layers"]} for group in project["groups"])
+    assert {"Towns", "Catchments", "Green belt", "Flood plain", "Woods"} <= baseline.keys()
+    added = {"New roads", "New railways", "New stations", "Routes", "Land released", "Land closed"}
+    added |= {"Site outlines", "Green belt (until 2034)", "Gap (from 2035)"}
+    assert added <= own.keys() - baseline.keys()
+    assert added <= set(project["layout"]["legend"])
+    assert "Towns" not in project["layout"]["legend"]
+    assert own["Woods (discouraged)"]["source"] == baseline["Woods"]["source"]
+    for name, layer in own.items():
+        assert layer["valid"], name
+        assert len(layer["colours_drawn"]) > 1, name
+    assert len(own["Why a cell was or was not built"]["legend"]) == len(Reason)
+    for name, shown in ("Green belt (until 2034)", "2034"), ("Gap (from 2035)", "2035"):
+        colour = own[name]["legend"][-1][1]
+        for year in "2034", "2035":
+            seen = pixels(tmp_path / f"year_{year}.png", colour).sum()
+            assert (seen > 1000) == (year == shown), (name, year)
+    purple = PENS["new_station"].colour
+    assert [pixels(tmp_path / f"year_{year}.png", purple).any() for year in (2034, 2035)] == [0, 1]
 
 
 def test_rasters_hold_the_cells_and_no_data_outside_the_zones(made, folder):
@@ -109,8 +164,8 @@ def test_rasters_hold_the_cells_and_no_data_outside_the_zones(made, folder):
 
 
 def test_overviews_invent_no_years(tmp_path):
-    years = np.random.default_rng(0).choice([0, 2025, 2045], (700, 700))
-    grid = Grid(0, 70_000, 100, 100, 700, 700, "EPSG:27700")
+    years = np.random.default_rng(0).choice([0, 2025, 2045], (40, 2100))
+    grid = Grid(0, 70_000, 100, 100, 40, 2100, "EPSG:27700")
     write_cells(tmp_path, grid, years >= 0, year_built=years)
     with rasterio.open(tmp_path / "year_built.tif", overview_level=0) as file:
         assert np.unique(file.read(1)).tolist() == [0, 2025, 2045]
@@ -130,6 +185,10 @@ def test_the_geopackage_has_the_hand_worked_figures(folder):
     assert new["zone"].tolist() == ["Z1", "Z2", "Z3", "Z4"]
     assert new["hectares"].tolist() == (new.area / 1e4).tolist() == [4, 4, 4, 2]
     assert new["last_year"].tolist() == [2030, 2030, 2030, 2026]
+    yearly = read("building_by_year")
+    assert yearly["year"].tolist() == [2024, 2026, 2028, 2030]
+    assert yearly["hectares"].tolist() == yearly.count_geometries().tolist() == [4, 4, 3, 3]
+    assert east["population_difference"] == 75
     line = read("flows").set_index(["origin", "destination"]).loc["C", "A"]
     assert (line["moves_per_year"], line["change_per_year"]) == (21, 15)
     assert line.geometry.coords[0][0] > line.geometry.coords[-1][0]
@@ -139,7 +198,7 @@ def test_each_table_has_one_default_style(folder):
     with closing(sqlite3.connect(folder / "growth" / "results.gpkg")) as database:
         query = "SELECT f_table_name FROM layer_styles WHERE useAsDefault ORDER BY 1"
         tables = [name for (name,) in database.execute(query)]
-    assert tables == ["areas", "flows", "new_development", "sites", "zones"]
+    assert tables == ["areas", "building_by_year", "flows", "new_development", "sites", "zones"]
 
 
 @given(arrays(np.uint8, (5, 16), elements=integers(0, 2)))
@@ -154,6 +213,13 @@ def test_polygons_cover_exactly_the_new_cells_of_their_own_zone(made, developmen
         shapes = zip(polygons.geometry, land.codes.get_indexer(polygons["zone"]) + 1, strict=True)
         burnt = rasterize(shapes, land.grid.shape, transform=land.grid.transform)
         np.testing.assert_array_equal(burnt, new * (land.zone + 1))
+
+
+def test_tracing_does_not_rest_on_a_warning_filter(made, monkeypatch):
+    """Filters are shared by all threads, so the report's may undo any that rasterio sets."""
+    for name in "simplefilter", "filterwarnings":
+        monkeypatch.setattr(warnings, name, lambda *_, **__: None)
+    assert len(new_development(made.scenarios["growth"].land)) == 4
 
 
 def test_a_scenario_that_builds_nothing_has_an_empty_layer(made, tmp_path):

@@ -22,7 +22,12 @@ def folder(made, tmp_path_factory):
 @pytest.fixture
 def report(page, folder):
     page.goto((folder / "report.html").as_uri())
+    painted(page)
     return page
+
+
+def painted(page):
+    page.wait_for_selector(".gg-map[aria-busy=false]")
 
 
 def click_on(page, selector):
@@ -54,7 +59,7 @@ def test_a_reader_switches_scenario_zooms_and_picks_a_zone(report, markup):
         ]
 
     def cells():
-        return report.locator("[data-cells=new]").get_attribute("href")
+        return report.locator("[data-cells=new]").evaluate("canvas => canvas.toDataURL()")
 
     unplaced, zone = report.locator(".gg-details [data-figure=unplaced]"), "[data-zone=Z4]"
     click_on(report, zone)
@@ -63,6 +68,7 @@ def test_a_reader_switches_scenario_zooms_and_picks_a_zone(report, markup):
     report.select_option(".gg-map select", "zone.unplaced")
     before = cells(), report.locator(zone).get_attribute("style")
     report.click("button[data-scenario=growth]")
+    painted(report)
     assert unplaced.inner_text() == "50"
     assert cells() != before[0]
     assert report.locator(zone).get_attribute("style") != before[1]
@@ -97,6 +103,7 @@ def test_the_map_serves_another_page(report):
             own.update(structuredClone(data));
         }"""
     )
+    painted(report)
     assert report.locator(".gg-outlines path").count() == 1
     assert report.locator("[aria-pressed=true]").get_attribute("data-scenario") == "growth"
     click_on(report, ".gg-marker circle")
@@ -115,7 +122,7 @@ def test_the_page_gives_the_answer_and_keeps_text_as_text(report, markup):
     assert "from 400 in 2020 to between 500 (Baseline) and 800" in report.inner_text(".lead")
     figures = report.locator("#headlines [data-scenario=growth] td b").all_inner_texts()
     assert figures == ["+400", "+160", "+200", "14", "50"]
-    assert f"East {markup}, Brook\t50\t25\t33" in report.inner_text("#land")
+    assert f"East {markup}, Brook\tHomes without land\t50\t25\t33" in report.inner_text("#land")
     assert f"{markup}\t120\t90\t300" in report.inner_text("#movers")
     assert "Principal\t400\t40" in report.inner_text("#need")
     assert "Upper\t42,000\t56,000\t98,000" in report.inner_text("#catchments")

@@ -1,0 +1,343 @@
+// A zoomable map of results, drawn from growthgrid.outputs.report.map_data.
+
+const LEVELS = ["area", "zone"];
+// A click within so many pixels of a station is on it.
+const NEAR_PIXELS = 9;
+// Places are named when there are no more areas than this, or the map is closer than so many
+// metres to a pixel.
+const [MOST_AREAS, NEAR_METRES] = [30, 45];
+
+class GrowthMap {
+  constructor(element, data, { onClick, onScenario } = {}) {
+    Object.assign(this, { element, onClick, onScenario, outlined: [], points: [] });
+    Object.assign(this, { hidden: new Set(), inflated: new Map(), loaded: new Map() });
+    this.build();
+    this.update(data);
+  }
+
+  // Draw new results, keeping the view and whatever is chosen.
+  update(data) {
+    const old = this.data;
+    this.data = data;
+    this.element.hidden = !data.scenarios;
+    if (!data.scenarios) return;
+    for (const key of this.inflated.keys()) if (!(key in data.parts)) this.inflated.delete(key);
+    this.loaded.clear();
+    this.switch.replaceChildren(...data.scenarios.map((scenario) => this.choice(scenario)));
+    if (String(data.years) !== String(old?.years)) {
+      Object.assign(this.slider, { min: data.years[0], max: data.years[1], value: data.years[1] });
+    }
+    for (const level of LEVELS) {
+      this[level] = data.parts[data.shapes[level]];
+      if (data.shapes[level] !== old?.shapes?.[level]) this.drawShapes(level);
+    }
+    this.groups.borders.replaceChildren(...(this.area ? data.focus.flatMap((code) => this.trace(code)) : []));
+    this.outline(this.outlined);
+    this.scenario = this.find(this.scenario?.name) ?? data.scenarios[0];
+    const frame = (of) => String([of?.west, of?.north, of?.step]);
+    if (frame(data) !== frame(old)) this.view.reset(data.size);
+    this.paint();
+  }
+
+  show(name) {
+    if (!this.find(name)) return;
+    this.scenario = this.find(name);
+    this.paint();
+  }
+
+  outline(areas) {
+    this.outlined = [...areas];
+    this.groups.outlines.replaceChildren(...this.outlined.flatMap((code) => this.trace(code)));
+  }
+
+  markers(points) {
+    this.points = [...points];
+    this.fit();
+  }
+
+  // What a user is drawing: each has a `pen`, `points` as eastings and northings, and may be `closed`.
+  sketch(shapes) {
+    this.groups.sketches.replaceChildren(...shapes.map(({ pen, points, closed, active }) => {
+      const at = points.map(([easting, northing]) => this.position({ easting, northing }));
+      const path = at.length ? `M${at.join("L")}${closed ? "z" : ""}` : "";
+      const corners = active ? [stroke(dots(at), this.data.pens[pen].colour, 7)] : [];
+      return svg("g", { "data-pen": pen }, penned(pen, this.data.pens[pen], { path, points: at }), corners);
+    }));
+  }
+
+  build() {
+    const group = (name) => svg("g", { class: `gg-${name}` });
+    const above = ["borders", "overlays", "outlines", "picked", "sketches", "marks"];
+    this.groups = Object.fromEntries([...LEVELS, ...above].map((name) => [name, group(name)]));
+    const label = "Map. The arrow keys move it, and plus and minus zoom.";
+    this.canvas = svg("svg", { tabindex: 0, role: "img", "aria-label": label }, LEVELS.map((name) => this.groups[name]));
+    this.top = svg("svg", {}, above.map((name) => this.groups[name]));
+    [this.ground, this.building] = [new Sheet("ground"), new Sheet("new")];
+    this.overlays = new Overlays(this.groups.overlays);
+    this.view = new View(this.canvas, { onChange: () => this.fit(), onTap: (event) => this.pick(event) });
+    this.switch = html("div", { class: "gg-switch", role: "group", "aria-label": "Scenario" });
+    this.menu = html("select", { "aria-label": "What the map shows" });
+    this.against = html("select", { "aria-label": "Compare with" });
+    this.slider = html("input", { type: "range", "aria-label": "Year" });
+    this.year = html("output");
+    this.menu.onchange = this.against.onchange = this.slider.oninput = () => this.paint();
+    for (const name of ["scale", "legend", "details", "why"]) this[name] = html("div", { class: `gg-${name}` });
+    for (const said of [this.details, this.why]) said.setAttribute("aria-live", "polite");
+    this.why.hidden = true;
+    const zoom = html("div", { class: "gg-zoom" }, [
+      this.button("+", "Zoom in", () => this.view.scale(2)),
+      this.button("\u2212", "Zoom out", () => this.view.scale(0.5)),
+      this.button("\u2302", "Show the whole study", () => this.view.reset()),
+    ]);
+    const over = html("div", { class: "gg-over", "aria-hidden": true }, this.ground.canvas, this.building.canvas, this.top);
+    this.element.classList.add("gg-map");
+    this.element.replaceChildren(
+      html("div", { class: "gg-bar" }, this.switch, this.menu, this.against),
+      html("div", { class: "gg-body" }, [
+        html("div", { class: "gg-main" }, [
+          html("div", { class: "gg-stage" }, this.canvas, over, zoom, this.scale),
+          html("div", { class: "gg-years" }, this.year, this.slider),
+          this.why,
+        ]),
+        html("div", { class: "gg-side" }, this.legend, this.details),
+      ]),
+    );
+  }
+
+  button(sign, title, onclick) {
+    return Object.assign(html("button", { type: "button", title, "aria-label": title }, sign), { onclick });
+  }
+
+  find(name) {
+    return this.data.scenarios?.find((scenario) => scenario.name === name);
+  }
+
+  position({ easting, northing }) {
+    const { west, north, step } = this.data;
+    return [(easting - west) / step, (north - northing) / step];
+  }
+
+  place([x, y]) {
+    const { west, north, step } = this.data;
+    return { easting: west + x * step, northing: north - y * step };
+  }
+
+  choice({ name, title }) {
+    const button = html("button", { type: "button", "data-scenario": name }, title);
+    button.onclick = () => {
+      this.show(name);
+      this.onScenario?.(name);
+    };
+    return button;
+  }
+
+  drawShapes(level) {
+    const { codes = [], names, paths } = this[level] ?? {};
+    const shape = (code, i) => svg("path", { d: paths[i], [`data-${level}`]: code }, svg("title", {}, names[i]));
+    this.groups[level].replaceChildren();
+    dress(this.groups[level], {}, codes.map(shape));
+  }
+
+  // An area's outline, or those of its zones if areas have no shapes.
+  trace(code) {
+    const places = this.area ?? this.zone;
+    if (!places) return [];
+    return places.paths.filter((_, i) => (places.areas ?? places.codes)[i] === code).map((d) => svg("path", { d }));
+  }
+
+  // A scenario with its cells and figures inflated.
+  load(scenario) {
+    const { data, inflated } = this;
+    const bytes = (key) => inflated.get(key) ?? inflated.set(key, inflate(data.parts[key])).get(key);
+    const figures = async (level) => {
+      if (!scenario[level]) return null;
+      const count = data.parts[data.shapes[level]].codes.length;
+      return { ...data.parts[scenario[level].figures], people: peopleOf(await bytes(scenario[level].people), count) };
+    };
+    const whole = async () => ({
+      ...scenario,
+      cells: scenario.cells && await Cells.load(scenario.cells, data, bytes),
+      area: await figures("area"),
+      zone: await figures("zone"),
+    });
+    return this.loaded.get(scenario) ?? this.loaded.set(scenario, whole()).get(scenario);
+  }
+
+  // Fills the two menus for this scenario, and gives the one that it is compared with.
+  fillMenus() {
+    const fill = (menu, choices) => {
+      if (menu.choices === JSON.stringify(choices)) return;
+      const was = menu.value;
+      menu.choices = JSON.stringify(choices);
+      menu.replaceChildren(...choices.map(([value, words]) => html("option", { value }, words)));
+      if (choices.some(([value]) => value === was)) menu.value = was;
+    };
+    const others = this.data.scenarios.filter((one) => one !== this.scenario);
+    fill(this.against, [["", "No comparison"], ...others.map(({ name, title }) => [name, `Difference from ${title}`])]);
+    this.against.hidden = !others.length;
+    const other = this.find(this.against.value);
+    const comparable = { built: "Land built", "zone.percent_change": "Zones: people", "area.percent_change": "Areas: people" };
+    fill(this.menu, this.data.layers.map(({ key, label }) => [key, other ? comparable[key] : label]).filter(([, words]) => words));
+    for (const button of this.switch.children) button.setAttribute("aria-pressed", button.dataset.scenario === this.scenario.name);
+    return other;
+  }
+
+  async paint() {
+    const [turn, against] = [this.turn = Symbol(), this.fillMenus()];
+    this.element.setAttribute("aria-busy", true);
+    const [own, other] = await Promise.all([this.scenario, against].map((one) => one && this.load(one)));
+    if (turn !== this.turn) return;
+    const { data } = this;
+    const [layer, year] = [data.layers.find(({ key }) => key === this.menu.value), Number(this.slider.value)];
+    Object.assign(this, { own, other, layer });
+    this.year.textContent = year;
+    const theirs = other && { ...other[layer.level], title: other.title };
+    const shaded = layer.level && shading(layer, own[layer.level], theirs, year, data);
+    for (const level of LEVELS) {
+      const plain = level === "area" ? "" : layer.level ? "transparent" : data.colours.open;
+      [...this.groups[level].children].forEach((path, i) => {
+        const fill = layer.level === level ? shaded.legend[shaded.classes[i]]?.[1] ?? data.colours.missing : plain;
+        if (path.fill !== fill) path.style.fill = path.fill = fill;
+      });
+    }
+    const key = [...(shaded || layer).legend, ...(shaded?.classes?.includes(-1) ? [["No figure", data.colours.missing]] : [])];
+    const entries = [...key.map(([words, colour]) => html("li", {}, swatch(colour), words)), ...this.paintCells(year), ...this.paintOverlays(year)];
+    const title = shaded?.label ?? (layer.key === "built" ? `${other ? "Land built by" : "Land in"} ${year}` : `${layer.label} by ${data.years[1]}`);
+    const focused = this.legend.contains(document.activeElement) && document.activeElement.value;
+    this.legend.replaceChildren(html("strong", {}, title), html("ul", {}, entries));
+    [...this.legend.querySelectorAll("input")].find((tick) => tick.value === focused)?.focus();
+    this.fit();
+    this.describe();
+    this.element.setAttribute("aria-busy", false);
+  }
+
+  // An entry of the legend with a tick that shows or hides it.
+  tick(name, sample, words = name) {
+    const box = Object.assign(html("input", { type: "checkbox" }), { value: name, checked: !this.hidden.has(name) });
+    box.onchange = () => {
+      this.hidden[box.checked ? "delete" : "add"](name);
+      this.paint();
+    };
+    return html("li", { class: "gg-tick" }, html("label", {}, box, sample, words));
+  }
+
+  paintCells(year) {
+    const { own: { cells, title }, other, layer, data: { colours } } = this;
+    const acting = layer.key === "built" && !other ? cells?.covers.filter((one) => one.penalty && inForce(one, year)) ?? [] : [];
+    paintGround(this.ground, layer.level ? null : cells, acting.filter(({ label }) => !this.hidden.has(label)), colours);
+    const entries = layer.level || !cells ? [] : [html("li", {}, swatch(colours.built), "Built before")];
+    if (layer.key === "chance") {
+      paintChances(this.building, cells, layer.legend);
+    } else if (other) {
+      const alike = !layer.level && cells?.liesLike(other.cells);
+      const counts = paintBuilding(this.building, alike ? cells : null, alike ? other.cells : null, year, colours);
+      const kinds = [[`Only in ${title}`, colours.new], [`Only in ${other.title}`, colours.blue], ["In both", colours.both]];
+      const size = (at) => (cells.every > 1 ? "" : `: ${number(counts[at] * cells.hectares)} ha`);
+      if (alike) entries.unshift(...kinds.map(([words, colour], at) => html("li", { class: "gg-wide" }, swatch(colour), words + size(at))));
+      else if (!layer.level) entries.push(html("li", {}, "These two scenarios are not on the same cells."));
+    } else {
+      paintBuilding(this.building, this.hidden.has("New development") ? null : cells, null, year, colours);
+      if (cells) entries.push(this.tick("New development", swatch(colours.new)));
+    }
+    const named = new Map(acting.toReversed().map((cover) => [cover.label, cover]));
+    const words = ({ label, penalty }) => (penalty < 1 ? `${label} (discouraged)` : label);
+    return [...entries, ...[...named].map(([label, cover]) => this.tick(label, swatch(cover.colour, opacityOf(cover)), words(cover)))];
+  }
+
+  paintOverlays(year) {
+    const open = this.own.overlays.filter(({ start }) => start <= year);
+    this.shown = open.filter(({ label }) => !this.hidden.has(label));
+    this.overlays.show(this.shown, this.data);
+    const pens = new Map(open.toReversed().map(({ label, pen }) => [label, pen]));
+    const entries = [...pens].map(([label, pen]) => this.tick(label, penSwatch(pen, this.data.pens[pen])));
+    return [...entries, this.tick("Names", html("i", { class: "gg-letters" }, "Aa"))];
+  }
+
+  // All that might be named, the chief first.
+  *names(metres) {
+    const { parts, towns, focus } = this.data;
+    const labelled = (kind, rows) => rows.map(([x, y, words]) => [kind, [x, y], words]);
+    const points = (kind, some) => some.map((one) => [kind, this.position(one), one.label]);
+    const along = (wanted) => this.shown.filter(({ pen }) => (pen === "catchment") === wanted)
+      .flatMap(({ shapes }) => labelled(wanted ? "catchment" : "line", parts[shapes].labels));
+    const centres = (places, wanted) => places.codes.flatMap((code, i) => (wanted(code) ? [["name", places.centres[i], places.names[i]]] : []));
+    yield* points("marker", this.points);
+    if (this.hidden.has("Names")) return;
+    const sites = points("site", this.own.sites.filter(({ label }) => !this.points.some((one) => one.label === label)));
+    yield* [...sites.slice(0, MOST_SITES), ...along(false), ...labelled("town", parts[towns])];
+    const near = metres < NEAR_METRES;
+    if (near) yield* sites.slice(MOST_SITES);
+    if (this.area && !parts[towns].length && (focus.length <= MOST_AREAS || metres < 4 * NEAR_METRES)) {
+      yield* centres(this.area, (code) => focus.includes(code));
+    }
+    if (this.zone && near && !parts[towns].length) yield* centres(this.zone, () => true);
+    yield* along(true);
+  }
+
+  // Keeps the cells, the names and the scale bar in step with the view.
+  fit() {
+    if (!this.own || !this.data.scenarios) return;
+    const metres = this.view.grain * this.data.step;
+    this.top.setAttribute("viewBox", this.canvas.getAttribute("viewBox"));
+    for (const sheet of [this.ground, this.building]) sheet.fit(this.view);
+    this.overlays.fit(metres);
+    placeNames(this.groups.marks, this.names(metres), this.view);
+    this.element.classList.toggle("gg-far", metres > 500);
+    const power = 10 ** Math.floor(Math.log10(110 * metres));
+    const length = power * [5, 2, 1].find((times) => times * power <= 110 * metres);
+    this.scale.style.width = `${length / metres}px`;
+    this.scale.textContent = length < 1000 ? `${number(length)} m` : `${number(length / 1000)} km`;
+  }
+
+  // `onClick` is told the place, and any station there. If it gives true, the click was its own.
+  pick(event) {
+    if (!this.own) return;
+    const { zone = null, area: own = null } = event.target.dataset;
+    const area = zone === null ? own : this.zone.areas[this.zone.codes.indexOf(zone)];
+    const [at, reach] = [this.view.at(event), NEAR_PIXELS * this.view.grain];
+    const apart = ([x, y]) => Math.hypot(x - at[0], y - at[1]);
+    const [stop] = this.shown.filter(({ pen }) => pen.endsWith("station")).flatMap(({ shapes }) => this.data.parts[shapes].points)
+      .filter((point) => apart(point) < reach).sort((a, b) => apart(a) - apart(b));
+    const taken = this.onClick?.({ area, zone, ...this.place(at), ...(stop && { station: this.place(stop) }) });
+    this.picked = taken === true ? null : { area, zone, at };
+    this.describe();
+  }
+
+  describe() {
+    const { own, other, picked, data } = this;
+    const byZone = this.zone && this.layer.level !== "area";
+    const level = byZone && picked?.zone !== null ? "zone" : "area";
+    const places = this[level];
+    const i = own[level] ? places.codes.indexOf(picked?.[level]) : -1;
+    const edges = (d) => ["gg-halo", "gg-edge"].map((kind) => svg("path", { class: kind, d }));
+    this.groups.picked.replaceChildren(...(i < 0 ? [] : edges(places.paths[i])), ...this.explain().flatMap(edges));
+    if (i < 0) {
+      const hint = own.cells?.explained ? "a hectare to see why it was or was not built, and its zone's" : `${byZone ? "a zone" : "an area"} to see its`;
+      this.details.replaceChildren(html("p", {}, `Choose ${hint} figures.`));
+      return;
+    }
+    const rows = figuresOf(i, own[level], other && { ...other[level], title: other.title }, Number(this.slider.value), data);
+    const where = [places.areaNames?.[i], places.codes[i], own.title].filter(Boolean);
+    this.details.replaceChildren(html("strong", {}, places.names[i]), html("p", {}, where.join(" \u00b7 ")), html("dl", {}, rows));
+  }
+
+  // Says why the chosen cell was or was not built, in both scenarios if two are compared. Gives its outline.
+  explain() {
+    const { own, other, picked, data } = this;
+    const answers = [own, other].filter((one) => picked?.at && one?.cells?.explained).flatMap(({ cells, title }) => {
+      const cell = cells.at(picked.at);
+      const said = cell === null ? null : why(cells, cell, data.years);
+      return said ? [{ ...said, cells, title, corner: cells.cornerOf(cell) }] : [];
+    });
+    this.why.hidden = !answers.length;
+    if (!answers.length) return [];
+    const [{ corner, cells: { size, every } }] = answers;
+    const { easting, northing } = this.place(corner.map((steps, axis) => steps + size[axis] / every / 2));
+    const sampled = every > 1 ? ` This map shows one cell in ${every ** 2}.` : "";
+    this.why.replaceChildren(
+      this.button("\u00d7", "Close", () => { this.picked = { ...picked, at: null }; this.describe(); }),
+      ...answers.map(({ verdict, grounds, title }) => html("p", {}, html("b", {}, other ? `${title}: ${verdict}.` : `${verdict}.`), ` ${grounds}`)),
+      html("small", {}, `The cell at ${Math.round(easting)}, ${Math.round(northing)}.${sampled}`));
+    return [`M${corner}h${size[0]}v${size[1]}h${-size[0]}z`];
+  }
+}
