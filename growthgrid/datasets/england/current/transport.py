@@ -1,5 +1,7 @@
 """The [transport] section: motorways, railways, stations and the census's commuters."""
 
+from pathlib import Path
+
 import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
@@ -20,8 +22,12 @@ FILES = [MOTORWAYS, STATIONS, land.CENTRES, *railways.FILES, *commuting.FILES]
 
 #: In km/h. The speed off the network was chosen against drive times between hospitals.
 MOTORWAY_SPEED, OFF_MOTORWAY_SPEED = 105, 50
-#: No class is slower than travel off the network, or its roads would go unused.
-OSM_SPEEDS = {"motorway": 105, "trunk": 80, "primary": 65}
+#: For each kind of line in an OpenStreetMap extract: its column of classes, their speeds, and
+#: that of the rest. No road is slower than travel off the network, or it would go unused.
+FROM_OSM = {
+    "roads": ("highway", {"motorway": 105, "trunk": 80, "primary": 65}, OFF_MOTORWAY_SPEED),
+    "railways": ("railway", {"rail": 65, "tram": 20}, 35),
+}
 
 SECTION = f"""\
 [transport]                               # travel times, jobs within reach and commuting
@@ -32,20 +38,6 @@ roads.motorways = {{ file = "inputs/motorways.gpkg", speed = {MOTORWAY_SPEED} }}
 railways.all = {{ file = "inputs/railways.gpkg", column = "kind", speeds.main = 110, speed = 65 }}
 stations.all = {{ file = "inputs/railway_stations.gpkg" }}
 """
-#: The lines that each layer of an OpenStreetMap extract adds.
-FROM_OSM = {
-    "osm_roads": f"""\
-roads.osm.file = "inputs/osm_roads.gpkg"
-roads.osm.column = "highway"
-roads.osm.speeds = {{ {", ".join(f"{kind} = {speed}" for kind, speed in OSM_SPEEDS.items())} }}
-""",
-    "osm_railways": """\
-railways.osm.file = "inputs/osm_railways.gpkg"
-railways.osm.column = "railway"
-railways.osm.speeds = { rail = 65, light_rail = 35, subway = 35, tram = 20 }
-""",
-    "osm_stations": 'stations.osm = { file = "inputs/osm_stations.gpkg" }\n',
-}
 NOTES = [
     "Travel times know only the motorways{}. All other driving is at one speed, so it is too quick "
     "in cities, and crosses estuaries. Railways are drawn from mileposts, with freight and some "
@@ -62,10 +54,24 @@ def prepare(context: Current) -> str:
     for stem, layer in layers.items():
         write_vector(layer(context), context.inputs / f"{stem}.gpkg")
     context.write(centres=centres(context), commuting=commuters(context))
-    mapped = [stem for stem in FROM_OSM if (context.inputs / f"{stem}.gpkg").exists()]
-    extract = " and the main roads of the map extract" * ("osm_roads" in mapped)
+    mapped = _from_extract(context.inputs)
+    extract = " and the roads of the map extract" * ("roads.osm" in mapped)
     context.notes.extend([NOTES[0].format(extract), NOTES[1]])
-    return SECTION + "".join(FROM_OSM[stem] for stem in mapped)
+    return SECTION + mapped
+
+
+def _from_extract(inputs: Path) -> str:
+    """The keys for the layers that an extract gave, with speeds for the classes that they have."""
+    text = ""
+    for kind, (column, speeds, rest) in FROM_OSM.items():
+        if (file := inputs / f"osm_{kind}.gpkg").exists():
+            classes = set(read_vector(file, columns=[column])[column])
+            known = "".join(f"speeds.{c} = {v}, " for c, v in speeds.items() if c in classes)
+            keys = f'file = "inputs/{file.name}", column = "{column}", {known}speed = {rest}'
+            text += f"{kind}.osm = {{ {keys} }}\n"
+    if (inputs / "osm_stations.gpkg").exists():
+        text += 'stations.osm = { file = "inputs/osm_stations.gpkg" }\n'
+    return text
 
 
 def centres(context: Current) -> pd.DataFrame:
