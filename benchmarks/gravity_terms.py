@@ -96,7 +96,8 @@ def main() -> None:
     print(
         "Common part of flows for doubly-constrained models of the 2011 census. A random fifth of "
         f"the pairs ({scored.sum():,}) is held out of every fit and scored. The terms were chosen "
-        "on a fifth of the other pairs. Those of the last three rows are given as `pair_terms`.\n"
+        "on a fifth of the other pairs. A study can have the terms of the first four rows. The "
+        "rest are given to `simim.fit` as `pair_terms`.\n"
     )
     table(["Terms", "Pairs used to choose", "Held-out pairs"], rows)
 

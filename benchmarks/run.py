@@ -16,11 +16,12 @@ from growthgrid.ensemble.workers import cores
 
 PAGE = ROOT / "docs" / "accuracy-and-speed.md"
 ACCURACY = [
-    *("population_accuracy", "population_settings", "gravity_terms", "zones", "plum_island"),
+    *("population_accuracy", "population_settings", "gravity_terms", "gravity_2021"),
+    *("travel_times", "zones", "plum_island"),
     *("england_land", "councils", "substations", "published_tables"),
 ]
 SPEED = [
-    *("new_study", "arc", "england", "ensemble", "population_speed", "gravity"),
+    *("new_study", "arc", "england", "ensemble", "population_speed", "gravity", "travel_speed"),
     *("versus_openudm", "land_scaling", "synthesis", "tables", "alignment"),
 ]
 
