@@ -47,18 +47,21 @@ def reply_seconds(workspace: Workspace, edit: Edit | None) -> float:
 def main() -> None:
     """Run the example, OpenUDM and the editor in turn."""
     with example("arc") as study:
-        seconds, memory = min(peak_run([*GROWTHGRID, "run", study]) for _ in range(2))
+        command = [*GROWTHGRID, "run", study]
+        tables = peak_run([*command, "--tables-only"])[0]
+        ours, theirs = zip(*((peak_run(command), openudm_seconds()) for _ in range(2)), strict=True)
+        (seconds, memory), rival = min(ours), min(theirs)
         stages, results = stage_times(study), study.parent / "results"
-        rival = min(openudm_seconds() for _ in range(2))
         print("## The Arc\n\nThe example as it is written, for the Arc's 18 areas.\n")
         header = ["Scenario", "People in 2050", "Homes a year", "Hectares built", "People unplaced"]
         header.append("People per extra home, by attraction and filled")
         table(header, (outcome(results / name) for name in SCENARIOS))
         print(
             f"The whole four-scenario command takes **{seconds:.1f} s** and {memory:.2f} GB. "
-            f"OpenUDM takes {4 * rival:.1f} s (4 x {rival:.1f} s) for four allocations alone on an "
-            f"invented grid of about the same size: a ratio of {seconds / (4 * rival):.2f}. Each "
-            "is the better of two runs. The report is drawn while the other files are written, "
+            f"OpenUDM takes **{rival:.1f} s** for one allocation on an invented grid of about the "
+            f"same size: a ratio of **{seconds / rival:.2f}**. They take turns, and each time is "
+            f"the better of two. With `--tables-only` the command takes {tables:.1f} s. "
+            "The report is drawn while the other files are written, "
             f"and is {(results / 'report.html').stat().st_size / 1e6:.1f} MB.\n"
         )
         table(["Stage", *stages], [["Seconds", *(f"{one:.1f}" for one in stages.values())]])

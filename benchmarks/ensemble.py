@@ -41,6 +41,7 @@ def main() -> None:
         ["Two against one", *(f"{one[at] / two[at]:.2f} times as fast" for at in (0, 1)), ""]
     )
     table(["Workers", "Whole command", "The draws", "Peak memory"], rows)
+    print(f"With two workers a draw costs **{two[1] / DRAWS:.2f} s**, their start included.")
 
 
 if __name__ == "__main__":

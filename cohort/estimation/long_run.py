@@ -7,8 +7,9 @@ from cohort.estimation.vital import RECENT_YEARS
 from cohort.tables.axes import Array
 from geodata.arithmetic import ratio
 
-#: The people of an area whose own trend counts half, for each event of `shrinkage`.
-_PEOPLE_PER_EVENT = 3500
+#: The people of an area whose own trend counts half, for each event of `shrinkage`. The
+#: back-tests hardly tell values near this apart, and at less the City of London grows too fast.
+_PEOPLE_PER_EVENT = 3525
 
 
 def long_run_net(

@@ -6,11 +6,14 @@ import warnings
 from collections.abc import Sequence, Sized
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from PIL import Image
 
 from geodata.errors import InputError
 from growthgrid.outputs.scales import INK, MUTED, RULE
@@ -108,12 +111,16 @@ class Sheet(Figure):
 
     def png(self) -> bytes:
         """The figure as a PNG file."""
-        file = io.BytesIO()
+        return encoded(self.image())
+
+    def image(self) -> Image.Image:
+        """The figure, drawn."""
+        canvas = FigureCanvasAgg(self)
         with warnings.catch_warnings():
             # A letter that the font lacks is drawn as a box, and stands whole in the page's text.
             warnings.filterwarnings("ignore", "Glyph |Matplotlib currently does not support")
-            self.savefig(file, format="png", dpi=DPI, pil_kwargs={"compress_level": 2})
-        return file.getvalue()
+            canvas.draw()
+        return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
     def _draw_entry(self, entry: Entry, x: float, y: float) -> None:
         style: dict[str, Any] = {"linewidth": 9, "solid_capstyle": "butt"}
@@ -126,6 +133,13 @@ class Sheet(Figure):
             )
         )
         self.write(x + 0.32, y, shorten(entry.label, 36), va="center_baseline")
+
+
+def encoded(image: Image.Image) -> bytes:
+    """A drawn figure as a PNG file."""
+    file = io.BytesIO()
+    image.save(file, "png", compress_level=2, dpi=(DPI, DPI))
+    return file.getvalue()
 
 
 def tidy(axes: Axes, amounts: str = "y") -> None:

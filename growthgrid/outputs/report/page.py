@@ -1,13 +1,15 @@
 """The planner's files: report.html, its figures as PNG files, and summary.xlsx."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from PIL.Image import Image
 
 from growthgrid import figures
-from growthgrid.figures.sheet import NARROW, Entry, NothingToDraw, Sheet
+from growthgrid.figures.sheet import NARROW, Entry, NothingToDraw, Sheet, encoded
 from growthgrid.outputs.report.indicators import indicator_tables
 from growthgrid.outputs.report.map_data import ASSETS, data_url, map_data, map_script
 from growthgrid.outputs.report.text import focus_name, report_tables
@@ -44,19 +46,23 @@ class Picture:
 def write_report(results: Results, folder: Path) -> None:
     """Write report.html, figures/*.png and summary.xlsx."""
     (folder / "figures").mkdir(parents=True, exist_ok=True)
-    pictures = {}
-    for name in FIGURES:
-        try:
-            sheet = getattr(figures, name)(results)
-        except NothingToDraw:
-            continue
-        pictures[name] = _saved(sheet, folder / "figures" / f"{name}.png")
-    write_summary(results, folder / "summary.xlsx")
+    saving = {}
+    # Compressing lets go of the interpreter, so the next figure is drawn meanwhile.
+    with ThreadPoolExecutor(1) as pool:
+        for name in FIGURES:
+            try:
+                sheet = getattr(figures, name)(results)
+            except NothingToDraw:
+                continue
+            path = folder / "figures" / f"{name}.png"
+            saving[name] = pool.submit(_saved, sheet, sheet.image(), path)
+        write_summary(results, folder / "summary.xlsx")
+    pictures = {name: saved.result() for name, saved in saving.items()}
     (folder / "report.html").write_text(_page(results, pictures), encoding="utf-8")
 
 
-def _saved(sheet: Sheet, path: Path) -> Picture:
-    png = sheet.png()
+def _saved(sheet: Sheet, image: Image, path: Path) -> Picture:
+    png = encoded(image)
     path.write_bytes(png)
     size = sheet.get_figwidth(), sheet.get_figheight()
     return Picture(sheet.title, data_url(png), size, sheet.panel_size, sheet.panels, sheet.key)
