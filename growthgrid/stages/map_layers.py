@@ -13,6 +13,7 @@ from geodata.rasters import is_raster
 from geodata.source import Source
 from growthgrid.stages.land import outlines
 from growthgrid.stages.reuse import reused
+from growthgrid.study.file import sources
 from udm.demand import site_rows
 from udm.landscape import over
 from udm.reasons import reasons
@@ -108,9 +109,10 @@ def _features(study: Study, land: LandInputs, sites: SiteInputs) -> GeoDataFrame
         for name, piece in getattr(settings, kind).items():
             shapes = outlines.shapes(piece.file, piece.points, crs)
             parts.append((kind, name, piece.start or 0, shapes.geometry.to_numpy()))
-    # A study with no network has its roads and stations only as attractors.
+    # A study with no files of a network has its roads and stations only as attractors.
+    has_network = any(sources(study.transport))
     routes = [route.file for route in study.migration.routes.values()] if study.migration else []
-    for name, layer in settings.attractors.items() if study.transport is None else ():
+    for name, layer in () if has_network else settings.attractors.items():
         source = layer.source
         if name in land.landscape.attractors and not (is_raster(source) or source in routes):
             parts.append(("attractor", name, layer.start or 0, _lines_and_points(source, crs)))

@@ -10,14 +10,16 @@ import time
 import zipfile
 
 import httpx
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 import growthgrid
 from geodata.errors import collect_warnings
-from growthgrid.editor.edits import Edit
+from growthgrid.editor.edits import Edit, EntryError, edited
 from growthgrid.editor.rewrite import comments
 from growthgrid.editor.workspace import Workspace
+from growthgrid.study.file import read_study
 
 expect.set_options(timeout=60_000)
 
@@ -173,3 +175,104 @@ def test_a_read_only_study_is_not_replaced(demo_copy, monkeypatch):
     workspace = finished(demo_copy, Edit(scenario="more", copy_of="baseline"))
     assert "read-only" in workspace.status["errors"][""]
     assert "scenarios.more" not in demo_copy.read_text()
+
+
+def click_at(page, *kilometres):
+    """Click places on the map, given from the south-west corner of the invented region."""
+    page.locator(".gg-stage").scroll_into_view_if_needed()
+    frame = page.evaluate("async () => (await (await fetch('view')).json()).map")
+    script = "(svg, [x, y]) => new DOMPoint(x, y).matrixTransform(svg.getScreenCTM()).toJSON()"
+    for east, north in kilometres:
+        metres = 600_000 + 1000 * east - frame["west"], frame["north"] - 500_000 - 1000 * north
+        at = page.locator(".gg-stage > svg").evaluate(script, [m / frame["step"] for m in metres])
+        page.mouse.click(at["x"], at["y"])
+
+
+@pytest.fixture
+def original(demo_copy):
+    """The text of a study with one empty scenario. Ask for it before the `address`."""
+    text = demo_copy.read_text().partition("[scenarios.new-town]")[0] + "[scenarios.drawn]\n"
+    demo_copy.write_text(text)
+    return text
+
+
+def test_draw_lines_and_land(page, original, address, demo_copy):
+    page.goto(address)
+    settled(page)
+    page.select_option("#scenario", "drawn")
+    page.click("text=Draw a railway")
+    click_at(page, (8, 20), (20, 20), (25, 25))
+    page.click("#undo")
+    click_at(page, (33, 20))
+    page.click("#done")
+    click_at(page, (27, 21))
+    page.click("#done")
+    expect(page.locator(".railway .foot")).to_contain_text(re.compile(r"2[45]\.\d km, 3 stations"))
+    expect(page.locator(".gg-why")).to_be_hidden()
+    page.locator(".railway").get_by_label("Opens in").fill("2036")
+    page.click("text=Draw a road")
+    click_at(page, (21, 6), (36, 10))
+    page.locator(".road").get_by_label("Speed").fill("fast")
+    page.click("text=Release an area")
+    click_at(page, (6, 9), (12, 9), (12, 21), (6, 21))
+    page.click("text=Close an area")
+    click_at(page, (30, 3), (42, 3))
+    run(page)
+    expect(page.locator(".road .fault")).to_have_text("Enter a number, in digits.")
+    expect(page.locator(".closed .fault")).to_contain_text("3 points or more")
+    assert demo_copy.read_text() == original
+
+    page.locator(".road").get_by_label("Speed").fill("80")
+    page.locator(".closed").get_by_role("button", name="Draw").click()
+    click_at(page, (42, 11), (30, 11))
+    with page.expect_response(re.compile(r"view\?")) as answer:
+        run(page)
+    expect(page.locator("#status")).to_have_text("Saved in study.toml")
+    sent = answer.value.json()["map"]
+    assert [sent["parts"][key] for key in sent["shapes"].values()] == [None, None]
+    for pen in "new_road", "new_railway", "new_station", "closed", "released":
+        expect(page.locator(f".gg-overlays [data-pen={pen}]")).to_have_count(1)
+    assert figure(page, "unplaced", 2) != 0
+    study = read_study(demo_copy).study("drawn")
+    road, line = study.transport.roads["Road 1"], study.transport.railways["Railway 1"]
+    stops = study.transport.stations["Railway 1"]
+    assert (road.speed, road.start, line.speed, line.start, stops.start) == (
+        80,
+        2030,
+        100,
+        2036,
+        2036,
+    )
+    wanted = [[608_000, 520_000], [633_000, 520_000], [627_000, 520_000]]
+    np.testing.assert_allclose(stops.points, wanted, atol=150)
+    assert study.land.released["Released land 1"].layers == ["green_belt"]
+    assert len(study.land.closed["Closed land 1"].points) == 4
+
+    while page.locator(".drawing").count():
+        page.locator(".drawing").get_by_text("Remove").first.click()
+    run(page)
+    assert demo_copy.read_text() == original
+    assert figure(page, "hectares", 2) == 0
+
+
+def test_a_drawing_is_renamed_or_dropped_where_it_is_inherited(demo_study):
+    line = {"points": [[612_000, 515_000], [633_000, 522_500]], "speed": 100, "start": 2035}
+    row = {"id": "a", "kind": "railway", "name": "One", "now": line | {"stations": line["points"]}}
+
+    def after(study_file, scenario, **keys):
+        return edited(study_file, Edit(scenario=scenario, drawings=[row | keys]))
+
+    first = after(read_study(demo_study), "baseline")
+    renamed = after(first, "expansion", was="One", name="Two")
+    dropped = after(first, "expansion", was="One", now=None)
+    for kind in "railways", "stations":
+        for study, names in (
+            (renamed.study(), {"One"}),
+            (renamed.study("expansion"), {"Two"}),
+            (dropped.study("expansion"), set()),
+        ):
+            assert getattr(study.transport, kind).keys() & {"One", "Two"} == names
+    for keys, field in ({}, "a.name"), ({"name": "B", "now": {"file": "x.gpkg"}}, "a"):
+        with pytest.raises(EntryError) as error:
+            after(first, "expansion", **keys)
+        assert list(error.value.messages) == [field]

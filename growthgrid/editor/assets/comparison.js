@@ -24,7 +24,7 @@ function supply({ headings, numeric, rows, note }) {
     make(at ? tag : "th", { scope: at ? scope : scope || "row", class: !numeric[at] && "words" }, words);
   return make("div", { id: "supply" },
     make("h2", { id: "supply-title" }, "When the land runs out"),
-    make("p", { class: "note" }, "Room is the homes that free land could still take. ", note),
+    make("p", { class: "note" }, "Room is the homes that free land could still take. \u201cAmple\u201d is over ten times those planned. ", note),
     make("div", { tabindex: 0 }, make("table", { "aria-labelledby": "supply-title" },
       make("thead", {}, make("tr", {}, headings.map(cell("th", "col")))),
       make("tbody", {}, rows.map((row) => make("tr", {}, row.map(cell("td", false))))))));

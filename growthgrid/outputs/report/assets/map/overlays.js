@@ -53,13 +53,16 @@ function placeNames(group, names, view) {
   for (const [kind, at, words] of names) {
     const [x, y] = toPixels(at);
     const half = 3.3 * words.length + 5;
-    const box = [x - half, y - 24, x + half, y - 4];
-    const clear = taken.length < MOST_NAMES && box[0] > 0 && box[1] > 0 && box[2] < width && box[3] < height
+    if (x < 0 || y < 0 || x > width || y > height) continue;
+    const boxAt = (drop) => [x - half, y + drop - 14, x + half, y + drop + 4];
+    const isClear = (box) => box[0] > 0 && box[1] > 0 && box[2] < width && box[3] < height
       && taken.every((other) => box[0] > other[2] || other[0] > box[2] || box[1] > other[3] || other[1] > box[3]);
-    if (clear) taken.push(box);
-    const radius = { marker: 6, site: 2.5, town: clear && 1.6 }[kind];
-    if (!(clear || radius) || x < 0 || y < 0 || x > width || y > height) continue;
-    const parts = [radius && svg("circle", { r: radius }), clear && svg("text", { y: -9 }, words)].filter(Boolean);
+    // Above its point, or else below it.
+    const drop = taken.length < MOST_NAMES && [-8, 16].find((one) => isClear(boxAt(one)));
+    if (drop) taken.push(boxAt(drop));
+    const sign = { marker: ["circle", { r: 6 }], site: ["path", { d: "M0-4l4 4-4 4-4-4z" }] }[kind];
+    const parts = [sign && svg(...sign), drop && svg("text", { y: drop }, words)].filter(Boolean);
+    if (!parts.length) continue;
     marks.push(svg("g", { class: `gg-${kind}`, transform: `translate(${at}) scale(${grain})` }, parts));
   }
   group.replaceChildren(...marks);

@@ -34,7 +34,7 @@ function why(cells, cell, years) {
   if (!said) return null;
   const [verdict, ...grounds] = said;
   const others = {
-    "It is closed only for a time by": covers.filter((cover) => cover.penalty >= 1 && !closing.includes(cover)),
+    "For part of the period it is closed by": covers.filter((cover) => cover.penalty >= 1 && !closing.includes(cover)),
     "Building is discouraged by": covers.filter(({ penalty }) => penalty > 0 && penalty < 1),
     "Building is allowed here in": covers.filter(({ penalty }) => !penalty),
   };
