@@ -33,7 +33,7 @@ from growthgrid.datasets.england import censuses
 SHIPPED = ROOT / "cohort" / "small_area" / "fitted.py"
 AGES = 86
 #: The spreads of building that are tried, and the draws of each.
-SPREADS, DRAWS = (0.7, 1.3), 19
+SPREADS, DRAWS = (1.0, 1.6), 19
 
 Values = dict[str, Any]
 
@@ -46,7 +46,8 @@ TOTALS = {
 }
 BUILDING = {
     "momentum": (4.0, 0, 100),
-    "renewal": ({"20-34": 1.0, "45-64": -2.0}, -20, 20),
+    "renewal": ({"45-64": -4.0}, -20, 20),
+    "built_weight": (0.4, 0, 1),
     "land_weight": (0.35, 0.01, 1),
 }
 # Ten years cannot tell how few stay a year below about 0.6: none of them would be left.
@@ -117,7 +118,7 @@ def people_fit(tables: censuses.Censuses, areas: list[str]) -> tuple[Values, flo
 
 
 def building_fit(replay: Replay, truth: pd.Series, values: Values) -> Values:
-    """Which zones draw an area's homes, with only its people known: with land and without alike."""
+    """Which zones draw an area's homes, given its true total: with land and without alike."""
 
     def errors(trial: Values) -> np.ndarray:
         settings = ZoneSettings(**values | trial)
@@ -144,7 +145,7 @@ def main() -> None:
     tables, fits = censuses.msoas(CONTEXT), []
     later = tables.people[tables.people["year"] == 2021]
     with tempfile.TemporaryDirectory() as scratch, collect_warnings():
-        replay = Replay(england_2011.write(Path(scratch), CONTEXT.areas), "areas-known")
+        replay = Replay(england_2011.write(Path(scratch), CONTEXT.areas), "baseline")
     for areas in (england_2011.FITTED_ON, CONTEXT.areas):
         truth = later[later["area"].isin(areas)].groupby("zone")["population"].sum()
         values, zone_people = people_fit(tables, areas)

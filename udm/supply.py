@@ -17,8 +17,8 @@ class Supply:
     def __init__(self, builder: Builder, each: Array, estimate: Infill) -> None:
         self.builder, self.each, self._estimate = builder, each, estimate
         self._most = estimate.most(builder.grower.free_cells)
-        #: By zone: whether it has built cells to take infill.
-        self.built_up = builder.grower.landscape.built_cells > 0
+        #: By zone: the built cells that can take infill.
+        self.built_up = builder.grower.landscape.built_cells
         #: (year, zone): the homes finished on the cells of sites.
         self.on_sites = builder.site_homes
 

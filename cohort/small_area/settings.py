@@ -30,9 +30,9 @@ class ZoneSettings(CommunalRule):
     )
     infill: float | None = setting(
         None,
-        "Of the homes with no site, those built on land that is built up already. They are "
-        "spread by existing homes, and the rest need free land. Left out: estimated each "
-        "year from the area's land, by `land.estimated_infill`.",
+        "Of the homes with no site, those built on land that is built up already. The rest "
+        "need free land. Left out: estimated each year from the area's land, by "
+        "`land.estimated_infill`.",
         unit="share",
         reason="It runs from under a third to over nine tenths among England's councils.",
         ge=0,
@@ -50,10 +50,19 @@ class ZoneSettings(CommunalRule):
     renewal: dict[str, Annotated[float, Field(ge=-20, le=20)]] = setting(
         FITTED["renewal"].copy,
         "How far building follows a zone's ages. The log of its draw on homes with no site rises "
-        "by this x the excess of its share of an age band over the area's: town centres are "
-        "rebuilt, and settled suburbs are not.",
+        "by this x the excess of its share of an age band over the area's: little is built in "
+        "settled, middle-aged suburbs.",
         unit="ratio",
         reason=_FITTED,
+    )
+    built_weight: float = setting(
+        FITTED["built_weight"],
+        "How far infill follows the zones' built land (1), not their existing homes (0). It is "
+        "the power of the first in a product of the two.",
+        unit="share",
+        reason=_FITTED,
+        ge=0,
+        le=1,
     )
     land_weight: float = setting(
         FITTED["land_weight"],

@@ -5,7 +5,6 @@ from typing import Protocol
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from cohort.small_area.base import Base, Floats
 from cohort.small_area.past import building_weights
@@ -28,8 +27,8 @@ class Land(Protocol):
     """The zones' land, in homes. `udm.supply.Supply` is one. Steps are years since the base."""
 
     @property
-    def built_up(self) -> NDArray[np.bool_]:
-        """Whether each zone can take infill."""
+    def built_up(self) -> Floats:
+        """Each zone's built cells, which take its infill."""
 
     @property
     def on_sites(self) -> Floats:
@@ -124,7 +123,10 @@ def spread_homes(
     sited = np.maximum(known, -start)
     rest = totals - totals[0] - nest.sum(sited)
     by_stock = nest.shares(start * ordinary, 1.0 * ordinary)
-    built_up = by_stock if land is None else by_stock * land.built_up
+    built_up = by_stock
+    if land is not None:
+        power, able = settings.built_weight, (by_stock > 0) & (land.built_up > 0)
+        built_up = able * by_stock ** (1 - power) * land.built_up**power
     weights, on_land = _draws(base, nest, by_stock, len(known), settings, luck)
     # Homes that wait were asked for over the years, and so follow the weights of all those years.
     demand = by_stock * (weights.cumsum(0) - weights[0])

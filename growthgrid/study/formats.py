@@ -12,6 +12,7 @@ FORMAT_1: dict[str, Any] = {
     "zones.infill": 0.3,
     "zones.momentum": 0.0,
     "zones.renewal": {},
+    "zones.built_weight": 0.0,
     "zones.land_weight": 1.0,
     "zones.local_size": 0.0,
     "zones.ageing": 0.0,

@@ -51,18 +51,31 @@ def test_luck_and_past_growth_move_only_the_homes_that_have_no_site():
     assert homes.dwellings[1] == pytest.approx([100 + 60, 100 + 30 + 10])
 
 
-@pytest.mark.parametrize(
-    ("stock", "weight", "built"),
-    [((400, 100), 1, (7, 63)), ((400, 100), 0.5, (28, 42)), ((500, 0), 0.5, (41.896, 28.104))],
-)
-def test_homes_on_new_land_follow_both_land_and_stock(stock, weight, built):
-    land = SimpleNamespace(
-        built_up=np.ones(2, bool),
+def ample_land():
+    """The second zone has nine times the first's land, both built and free."""
+    return SimpleNamespace(
+        built_up=np.array([1, 9]),
         on_sites=np.zeros((2, 2)),
         offer=lambda step: (np.array([1.0, 9]), np.full(2, 1000.0)),
         denser=lambda step, infill: np.zeros(2),
         build=lambda *given: None,
     )
+
+
+@pytest.mark.parametrize(("weight", "built"), [(0, (56, 14)), (0.5, (28, 42)), (1, (7, 63))])
+def test_infill_follows_both_built_land_and_stock(weight, built):
+    land, stock = ample_land(), np.array([400.0, 100])
+    settings, totals = ZoneSettings(infill=1, built_weight=weight), np.array([[500.0], [570]])
+    homes = spread_homes(zones(9, 9), stock, land.on_sites, totals, land, settings)
+    assert homes.dwellings[1] - stock == pytest.approx(built)
+
+
+@pytest.mark.parametrize(
+    ("stock", "weight", "built"),
+    [((400, 100), 1, (7, 63)), ((400, 100), 0.5, (28, 42)), ((500, 0), 0.5, (41.896, 28.104))],
+)
+def test_homes_on_new_land_follow_both_land_and_stock(stock, weight, built):
+    land = ample_land()
     settings, totals = ZoneSettings(infill=0, land_weight=weight), np.array([[500.0], [570]])
     homes = spread_homes(zones(9, 9), np.array(stock, float), land.on_sites, totals, land, settings)
     assert homes.dwellings[1] - stock == pytest.approx(built, abs=1e-3)
