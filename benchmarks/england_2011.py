@@ -62,10 +62,14 @@ base_dwellings = "inputs/base_homes.parquet"
 lead = "homes"
 homes = [{ file = "inputs/homes_built.parquet", extend = ["2006-07", "2010-11"] }]
 
-[scenarios.areas-known]
+[scenarios.people-known]
+population.controls = "inputs/population_after.parquet"
+balancing.headship_share = 1
+
+[scenarios.people-lead]
+population.controls = "inputs/population_after.parquet"
 balancing.lead = "none"
 balancing.homes = []
-population.controls = "inputs/population_after.parquet"
 
 [zones]
 boundaries = "inputs/zones.gpkg"

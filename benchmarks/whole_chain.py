@@ -19,6 +19,10 @@ from growthgrid.datasets.england.current import accuracy
 from growthgrid.stages.reuse import Store
 
 DRAWS = 100
+KNOWN = {
+    "people-known": "zones, areas' people known",
+    "people-lead": "zones, areas' people known and setting their homes",
+}
 SHIPPED = ROOT / "growthgrid/datasets/england" / accuracy.SCORES
 
 
@@ -34,8 +38,13 @@ def scores(study: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
         draws=DRAWS,
         store=store,
     )
-    known = backtest(study, scenario="areas-known", zones=census, store=store)
-    return forecast, known[known["level"] == "zones within areas"]
+    known = (
+        backtest(study, scenario=name, zones=census, store=store)
+        .query("level == 'zones within areas'")
+        .assign(level=words)
+        for name, words in KNOWN.items()
+    )
+    return forecast, pd.concat(known)
 
 
 def show(forecast: pd.DataFrame, known: pd.DataFrame) -> None:
@@ -47,13 +56,13 @@ def show(forecast: pd.DataFrame, known: pd.DataFrame) -> None:
         "Nothing in it is dated after 2011 but the constraint layers and the built land of 2013. "
         "The zone and land models and the zones' spread were fitted on alternate authorities, and "
         "these are the others. Areas are scored against the mid-2021 estimates, and MSOAs against "
-        f"Census 2021. The intervals are those of {DRAWS} draws, and their width is a share of "
-        "the place's people. In the last two rows the areas follow their true people in every "
-        "year, and the zones' homes are still unknown.\n"
+        "Census 2021. The zone model's terms were chosen on the fitted half, but this half was "
+        f"scored several times on the way. The intervals are those of {DRAWS} draws, and their width is a share of "
+        "the place's people. In the last four rows the areas follow their true people in every "
+        "year. They build at their past rate, or else all that those people would need at the "
+        "headship of 2011, which in outer London is more than was built.\n"
     )
-    people = pd.concat(
-        [forecast[forecast["level"] != "cells"], known.assign(level="zones, areas known")]
-    )
+    people = pd.concat([forecast[forecast["level"] != "cells"], known])
     errors = ["mean_error", "median_error", "age_error"]
     table(
         [
