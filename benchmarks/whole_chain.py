@@ -57,10 +57,11 @@ def show(forecast: pd.DataFrame, known: pd.DataFrame) -> None:
         "The zone and land models and the zones' spread were fitted on alternate authorities, and "
         "these are the others. Areas are scored against the mid-2021 estimates, and MSOAs against "
         "Census 2021. The zone model's terms were chosen on the fitted half, but this half was "
-        f"scored several times on the way. The intervals are those of {DRAWS} draws, and their width is a share of "
-        "the place's people. In the last four rows the areas follow their true people in every "
-        "year. They build at their past rate, or else all that those people would need at the "
-        "headship of 2011, which in outer London is more than was built.\n"
+        "scored several times on the way, so it is not wholly unseen. The intervals are those of "
+        f"{DRAWS} draws, and their width is a share of the place's people. In the last four rows "
+        "the areas follow their true people in every year. They build at their past rate, or "
+        "else all that those people would need at the headship of 2011, which in outer London is "
+        "more than was built.\n"
     )
     people = pd.concat([forecast[forecast["level"] != "cells"], known])
     errors = ["mean_error", "median_error", "age_error"]
