@@ -18,7 +18,7 @@ GAP = 300.0
 #: The most links that a node may have and be replaced, in each pass. It bears only on speed.
 _MOST_LINKS = (4, 8, 12, 16)
 #: A pass that leaves more than this share of the links is the last: the rest is mesh.
-_WORTH = 0.7
+_WORTH = 0.9
 
 
 class Links(NamedTuple):
