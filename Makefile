@@ -5,7 +5,7 @@ BIN = $(VENV)/bin
 OLDEST_PYTHON ?= python3.11
 LOWEST = .venv-lowest
 
-.PHONY: demo test lint lowest benchmarks docs
+.PHONY: demo test lint lowest benchmarks docs site
 
 demo: $(VENV)/installed
 	$(BIN)/growthgrid demo demo
@@ -32,6 +32,13 @@ benchmarks: $(VENV)/installed-benchmarks
 
 docs: $(VENV)/installed
 	$(BIN)/python docs/reference.py
+
+# Any warning fails it, and so does an error in the notebook, which it runs.
+site: $(VENV)/installed-site
+	rm -rf build/site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs \
+		--doctree-dir build/doctrees . build/site
+	@echo "Open build/site/index.html"
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

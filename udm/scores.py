@@ -26,7 +26,8 @@ def score(predicted: ArrayLike, observed: ArrayLike) -> pd.Series:
     """Compare two maps of new building, given as booleans over the cells to be scored.
 
     Figure of Merit is hits / (hits + misses + false alarms). As shares of all the cells, quantity
-    disagreement is |misses - false alarms|, and allocation disagreement twice the lesser of them.
+    disagreement is abs(misses - false alarms), and allocation disagreement twice the lesser of
+    them.
 
     Parameters
     ----------

@@ -79,14 +79,9 @@ def census_table(
 
     Examples
     --------
-    It needs the network, unless the replies have been kept. Here they have not:
-
     >>> from geodata.nomis import Nomis, census_table
-    >>> from pathlib import Path
-    >>> nomis = Nomis(cache=Path("replies"), offline=True)
-    >>> census_table(nomis, "KS402EW", ["E07000008"])  # doctest: +ELLIPSIS
-    Traceback (most recent call last):
-    geodata.errors.InputError: ...
+    >>> list(census_table(Nomis(), "TS054", ["E07000008"]))
+    ['area', 'tenure', 'count']
     """
     dataset = nomis.describe(table)
     where = {name.lower(): codes for name, codes in (where or {}).items()}

@@ -40,14 +40,9 @@ def estimates(
 
     Examples
     --------
-    It needs the network, unless the replies have been kept. Here they have not:
-
     >>> from geodata.nomis import Nomis, estimates
-    >>> from pathlib import Path
-    >>> nomis = Nomis(cache=Path("replies"), offline=True)
-    >>> estimates(nomis, ["E07000008"], [2021])  # doctest: +ELLIPSIS
-    Traceback (most recent call last):
-    geodata.errors.InputError: ...
+    >>> list(estimates(Nomis(), ["E07000008"], [2021]))
+    ['area', 'year', 'sex', 'age', 'population']
     """
     dataset = SMALL_AREA.get(KINDS.get(zones.lower(), zones.upper())) if zones else ESTIMATES
     if dataset is None:
@@ -82,14 +77,9 @@ def projections(
 
     Examples
     --------
-    It needs the network, unless the replies have been kept. Here they have not:
-
     >>> from geodata.nomis import Nomis, projections
-    >>> from pathlib import Path
-    >>> nomis = Nomis(cache=Path("replies"), offline=True)
-    >>> projections(nomis, ["E07000008"], [2030])  # doctest: +ELLIPSIS
-    Traceback (most recent call last):
-    geodata.errors.InputError: ...
+    >>> list(projections(Nomis(), ["E07000008"], [2030]))
+    ['area', 'year', 'sex', 'age', 'population']
     """
     dataset, ages = (NATIONAL, range(1, 107)) if national else (SUBNATIONAL, range(101, 192))
     query = {"date": "latest", "gender": "1,2", "c_age": f"{ages[0]}...{ages[-1]}"}

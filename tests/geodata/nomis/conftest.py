@@ -2,6 +2,7 @@
 
 import json
 import threading
+from contextlib import contextmanager
 from fnmatch import fnmatch
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
@@ -95,7 +96,14 @@ class Handler(BaseHTTPRequestHandler):
 
 @pytest.fixture(autouse=True)
 def service(monkeypatch, tmp_path):
-    """Every test here talks to this server alone. It holds two areas' invented estimates."""
+    """Every test here talks to this server alone."""
+    with serving(monkeypatch, tmp_path) as server:
+        yield server
+
+
+@contextmanager
+def serving(monkeypatch, tmp_path):
+    """A server that holds two areas' invented estimates, in place of the real one."""
     with Service() as server:
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         monkeypatch.setenv("NOMIS_URL", f"http://127.0.0.1:{server.server_port}")
