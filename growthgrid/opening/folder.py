@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from geodata.errors import InputError, expect, listed, warn
+from geodata.manifest import is_changed, read_manifest
 from geodata.paths import gdal_path
 from growthgrid.opening.scenario import ScenarioFolder, reading
 from growthgrid.outputs.arrays import read_fit
@@ -65,6 +66,8 @@ def open_results(
     }
     if lacking:
         warn(f"{folder}: lacks {listed(lacking)}, so those parts of the results are None.")
+    if edited := _edited(folder, names):
+        warn(f"{folder}: {listed(edited)} changed after the run. They are read as they now stand.")
     one = found[names[0]]
     zoned = sorted(set(one.zones.table["area"])) if one.zones else []
     focus = record.get("focus") or geography.focus or zoned or list(one.areas.codes)
@@ -94,6 +97,17 @@ def _record(folder: Path) -> dict[str, Any]:
         if not (record["scenarios"] and all(map(is_name, record["scenarios"]))):
             raise ValueError("its scenarios are not named as a run names them")
     return record
+
+
+def _edited(folder: Path, scenarios: list[str]) -> list[str]:
+    """The tables and rasters that are no longer as they were written, as after a spreadsheet."""
+    return [
+        name
+        for name, mark in read_manifest(folder.resolve()).get("run", {}).items()
+        if name.partition("/")[0] in scenarios
+        and name.endswith((".csv", ".parquet", ".tif"))
+        and is_changed(folder / name, mark)
+    ]
 
 
 def _geography(path: Path, study: Study, record: dict[str, Any]) -> Geography:

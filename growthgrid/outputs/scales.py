@@ -13,11 +13,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from geodata import display
 from growthgrid.outputs.tables.headlines import OVERFLOW_PEOPLE
 from growthgrid.stages.results import Results
 
 INK, MUTED, RULE = "#1c2733", "#5b6773", "#d9dee3"
-OPEN, BUILT, NEW, MISSING = "#f4f2ec", "#bcc0c4", "#cf2a0e", "#9a9a9a"
+OPEN, BUILT, NEW, MISSING = display.OPEN, display.BUILT, display.NEW, "#9a9a9a"
 BLUE, ORANGE = "#1f6fb0", "#d9822b"
 #: What two scenarios both build.
 BOTH = "#55606b"

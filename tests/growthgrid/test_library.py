@@ -227,6 +227,13 @@ def test_a_file_cut_short_is_named(saved, tmp_path, name):
         growthgrid.open_results(folder)
 
 
+def test_a_table_that_was_edited_is_named(saved, tmp_path):
+    table = shutil.copytree(saved, tmp_path / "copy") / "growth" / "land_take.csv"
+    table.write_text(table.read_text().replace(",", ";"))
+    with pytest.warns(InputWarning, match="growth/land_take.csv changed after the run"):
+        growthgrid.open_results(tmp_path / "copy")
+
+
 def test_results_of_a_later_format_are_refused(tmp_path):
     (tmp_path / "run.json").write_text(json.dumps({"format": 99}))
     with pytest.raises(InputError, match="Install a later"):
