@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from geodata import align
-from geodata.errors import InputError, listed
+from geodata.errors import InputError, collect_warnings, listed, located, warn
 from geodata.grid import Grid
 from geodata.rasters import is_raster
 from geodata.source import Source
+from geodata.vector_formats import TABLES, open_vector
 from geodata.vectors import read_vector
 from udm.ground import spread_over
 from udm.zone_grid import Array
@@ -24,11 +25,22 @@ if TYPE_CHECKING:
 _ZONE = 10_000
 
 
+def features_on(source: Source, grid: Grid) -> GeoDataFrame:
+    """Features in the grid's CRS. A table of points that states none is taken to be in it."""
+    if grid.crs and not source.crs and source.file.suffix.lower() in TABLES:
+        with located(source), collect_warnings():  # The reading below says it all again.
+            unstated = open_vector(source).crs is None
+        if unstated:
+            warn(f"{source}: its points were read as {grid.crs}, like the map. Give `crs` if not.")
+            source = source.model_copy(update={"crs": grid.crs})
+    return read_vector(source, crs=grid.crs)
+
+
 def later_map(source: Source, earlier: Array, built: Sequence[int], grid: Grid) -> Array:
     """A raster of land classes; or, given new homes, the earlier map with their cells built."""
     if is_raster(source):
         return align.values_on(source, grid, resampling="nearest")
-    features = read_vector(source, crs=grid.crs)
+    features = features_on(source, grid)
     if _are_zones(features):
         raise InputError(f"{source}: holds areas of land. Give points of new homes, or a raster.")
     new = _at_points(features.geometry, np.ones(len(features)), grid) > 0
@@ -48,7 +60,7 @@ def amounts(
     """
     if is_raster(source):
         raise InputError(f"{source}: is a raster. Give points or zones, with a column `{column}`.")
-    features = read_vector(source, crs=grid.crs)
+    features = features_on(source, grid)
     by_zone, values = _are_zones(features), _numbers(features, column, source, net)
     if by_zone:
         zone = align.zones_on(features, grid)

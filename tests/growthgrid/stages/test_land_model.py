@@ -112,9 +112,25 @@ def test_recent_building_is_a_rate_however_it_is_given(files):
     assert by_zone[5, 60] > 4 * by_zone[5, 19]
 
 
+def test_a_table_of_points_is_read_in_the_maps_system_and_says_so(files):
+    x, y = GRID.centre_of(np.full(5, 5), np.arange(58, 63))
+    table = pd.DataFrame({"Easting": x, "Northing": y, "Dwellings": 40})
+    table.to_csv(files / "recent.csv", index=False)
+    with pytest.warns(InputWarning, match="recent.csv: its points were read as EPSG:27700"):
+        found = chances(files, recent="recent.csv")
+    assert (found == chances(files, recent="recent.gpkg")).all()
+
+
 def test_a_cells_chance_does_not_hang_on_the_studys_extent(files):
     alone = loaded(files, ["a"], model=MODEL)[0].landscape.suitability(2021)
     assert alone == pytest.approx(chances(files)[:, :40], rel=1e-3)
+
+
+def test_less_is_built_beside_protected_land_and_it_is_not_closed(files):
+    write_raster(files / "marsh.tif", (ROW > 7) & (COLUMN < 20), GRID)
+    change = chances(files, protected="marsh.tif")[5:] / chances(files)[5:]
+    assert change[2, 10] < 0.8
+    assert [change[2, 60], change[5, 10]] == pytest.approx([1, 1])
 
 
 def test_density_is_estimated_unless_it_is_given(files):
