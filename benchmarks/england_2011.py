@@ -155,7 +155,7 @@ def _land(context: Context, counts: pd.DataFrame) -> str:
         context, "built", england_cells.PERIODS[0].built, grid, land.LAYERS["built"][1]
     )
     table = pd.read_csv(fit_land_model.HALF)
-    write_table(table[~table["driver"].isin(list(land.LAYERS))], inputs / "land_model.csv")
+    write_table(land.without_constraints(table), inputs / "land_model.csv")
     for stem, values in (
         ("people", england_cells.people()),
         ("homes_after", england_cells.PERIODS[0].postcodes),

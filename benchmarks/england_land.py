@@ -14,6 +14,7 @@ import udm
 from cohort.small_area import ZoneSettings
 from cohort.small_area.base import base_zones
 from cohort.small_area.spreading import Nesting, spread_homes
+from growthgrid.datasets.england.land import without_constraints
 from growthgrid.study.land_model import IN_STEP
 from udm.allocation import builder_for
 from udm.chances import Chances
@@ -48,8 +49,7 @@ class FixedInfill:
 def landscape(period: england.Period) -> udm.Landscape:
     """England at a start, with the half-fitted model and the constraints of a `new` study."""
     rows = pd.read_csv(HALF)
-    of_layer = rows["driver"].isin(england.CONSTRAINTS)
-    rates = Curves.of(rows[~of_layer], period.variant).rates(period.ground())
+    rates = Curves.of(without_constraints(rows), period.variant).rates(period.ground())
     soft = 1 - rows.loc[rows["driver"] == england.SOFT, period.variant].item()
     layers = {
         "built": udm.Constraint(period.built, built=True),
@@ -151,7 +151,7 @@ def infill_and_density() -> None:
         f"ceiling of {curve.most:.1%} of their homes.\n"
     )
     rows = pd.read_csv(HALF)
-    curves = Curves.of(rows[~rows["driver"].isin(england.CONSTRAINTS)], "plain")
+    curves = Curves.of(without_constraints(rows), "plain")
     held = held.query(f"cells >= {england.FEW}")
     real = held.eval("postcodes * (1 - infill) / cells") * england.HOMES_PER_POSTCODE
     guesses = curves.density(held["density"].to_numpy()), held["density"].clip(25, 100)

@@ -82,6 +82,11 @@ def curves() -> pd.DataFrame:
         return pd.read_csv(text)
 
 
+def without_constraints(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of a land model that a study reads. `built` is a driver as well as a layer."""
+    return table[~table["driver"].isin(list(LAYERS.keys() - {"built"}))]
+
+
 def prepare(context: Context) -> str:
     """Write a GeoTIFF for each layer, and the stations."""
     return "\n".join([GRID, write_constraints(context), write_attractors(context)])

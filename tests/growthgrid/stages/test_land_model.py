@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from scipy.ndimage import binary_dilation
 
 import growthgrid
 from cohort.small_area import ZoneSettings
@@ -16,7 +17,7 @@ from cohort.small_area.spreading import spread_homes
 from geodata.errors import InputError, InputWarning, collect_warnings
 from geodata.grid import Grid
 from geodata.rasters import write_raster
-from growthgrid.datasets.england.land import LAYERS, curves
+from growthgrid.datasets.england.land import curves, without_constraints
 from growthgrid.stages.draw import Draw
 from growthgrid.stages.geography import Geography
 from growthgrid.stages.land import building, sites
@@ -24,6 +25,7 @@ from growthgrid.stages.land import inputs as land
 from growthgrid.study.formats import with_old_defaults
 from growthgrid.study.land import Land
 from growthgrid.study.uncertainty import Uncertainty
+from udm.ground import DRIVERS
 
 CRS, X, Y = "EPSG:27700", 450_000, 200_000
 GRID = Grid(X, Y + 2000, 100, 100, 20, 80, CRS)
@@ -47,8 +49,7 @@ def points(path, rows, columns, **more):
 def files(tmp_path):
     """Two like zones of one area, built along the north: 4,000 homes on 200 hectares each."""
     write_raster(tmp_path / "built.tif", ROW < 5, GRID)
-    table = curves()
-    table[~table["driver"].isin(list(LAYERS))].to_csv(tmp_path / "curves.csv", index=False)
+    without_constraints(curves()).to_csv(tmp_path / "curves.csv", index=False)
     points(tmp_path / "people.gpkg", 2, np.arange(80), people=240)
     points(tmp_path / "recent.gpkg", 5, np.arange(58, 63), Dwellings=40)
     return tmp_path
@@ -85,6 +86,11 @@ def built(inputs, yearly, draw=None, **settings):
 
 def chances(folder, year=2021, **model):
     return loaded(folder, model=MODEL | model)[0].landscape.suitability(year)
+
+
+def test_the_shipped_model_builds_beside_built_land(files):
+    chance = chances(files)
+    assert chance[5, 40] > 5 * chance[11, 40] > 5 * chance[19, 40]
 
 
 def test_recent_building_draws_more_for_a_time(files):
@@ -229,4 +235,8 @@ def test_oxford_has_room_for_its_recent_rate_and_not_for_the_standard_method(new
         results = growthgrid.run(study, scenarios=["baseline", "standard-method"]).scenarios
     left = {name: one.land.overflow["unplaced_dwellings"].sum() for name, one in results.items()}
     assert left["baseline"] == 0
+    land = results["baseline"].land
+    beside = binary_dilation(land.development == 1, iterations=3)
+    assert beside[land.development == 2].mean() > 0.8
+    assert set(pd.read_csv(study.parent / "inputs/land_model.csv")["driver"]) > set(DRIVERS)
     assert left["standard-method"] > 3000

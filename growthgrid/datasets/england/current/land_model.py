@@ -35,8 +35,7 @@ NOTE = (
 
 def prepare(context: Current) -> str:
     """Write the curves, and what they read in and around the zones."""
-    table = land.curves()
-    table = table[~table["driver"].isin(list(land.LAYERS))]
+    table = land.without_constraints(land.curves())
     context.write(land_model=table, building_record=record(context, homes.BUILDING_YEARS))
     near = read_vector(context.inputs / "zones.gpkg").envelope.buffer(int(table["reach"].max()), 1)
     centres = output_area_centres(context)[["people", "geometry"]]
