@@ -28,8 +28,8 @@ from growthgrid.datasets.england import (
 )
 from growthgrid.datasets.england import small_area_data as published
 from growthgrid.datasets.england.context import Context
+from growthgrid.datasets.england.current import accuracy, land_model, shapes
 from growthgrid.datasets.england.current import land as current_land
-from growthgrid.datasets.england.current import land_model, shapes
 from growthgrid.datasets.england.households import BANDS
 
 START, END = 2011, 2021
@@ -96,7 +96,7 @@ def write(folder: Path, zoned: list[str]) -> Path:
     for stem, table in (_areas(context, counts) | _zones(context, counts)).items():
         write_table(table, context.inputs / f"{stem}.parquet")
     half = json.loads(HALF.read_text(encoding="utf-8"))
-    fits = f"{_keys(half['zones'])}\n[uncertainty]\n{_keys(half['uncertainty'])}"
+    fits = f"{_keys(half['zones'])}\n{accuracy.SECTION}{_keys(half['uncertainty'])}"
     (folder / "study.toml").write_text(STUDY + fits + _land(context, counts), encoding="utf-8")
     return folder / "study.toml"
 

@@ -18,7 +18,14 @@ PAGE = ROOT / "docs" / "accuracy-and-speed.md"
 ACCURACY = [
     *("population_accuracy", "population_settings", "gravity_terms", "gravity_2021"),
     *("travel_times", "zones", "plum_island"),
-    *("england_land", "england_baseline", "councils", "substations", "published_tables"),
+    *(
+        "england_land",
+        "whole_chain",
+        "england_baseline",
+        "councils",
+        "substations",
+        "published_tables",
+    ),
 ]
 SPEED = [
     *("new_study", "arc", "england", "ensemble", "population_speed", "gravity", "travel_speed"),

@@ -89,6 +89,13 @@ def test_each_scenario_builds_what_it_says(leeds_run):
     assert built["trend"].std() > 10
 
 
+def test_the_first_notes_say_how_far_to_trust_each_level(leeds):
+    study = tomllib.loads(leeds.read_text("utf-8"))
+    for level, note in zip(("council", "zone", "hectare"), study["notes"], strict=False):
+        assert re.match(rf"How far to trust a {level}: .*\d%.* against \d", note)
+    assert study["uncertainty"]["delivery"] > 0.2
+
+
 def test_the_notes_say_what_is_modelled_or_old(leeds):
     study = tomllib.loads(leeds.read_text("utf-8"))
     notes = " ".join(study["notes"])

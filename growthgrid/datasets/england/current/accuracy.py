@@ -1,13 +1,23 @@
-"""Three lines on how well the method did from 2011 to 2021, for the report.
+"""What the back-test from 2011 to 2021 teaches: three lines for the report, and [uncertainty].
 
-benchmarks/whole_chain.py writes the scores that they quote.
+benchmarks/whole_chain.py writes the scores that the lines quote.
 """
 
 from importlib.resources import files
 
 import pandas as pd
 
-from growthgrid.datasets.england.current.context import Zoning
+from growthgrid.datasets.england.current.context import Current, Zoning
+
+FILES: list[str] = []
+
+#: In four in five of the councils that the back-test fits on, the log of their building in
+#: 2011-2021 over its rate in 2006-2011 lay within 1.28 times this.
+DELIVERY = 0.45
+SECTION = f"""\
+[uncertainty]
+delivery = {DELIVERY} # as councils strayed from their past building; a firm plan strays less
+"""
 
 SCORES = "backtest_2011.csv"
 #: For each kind of zone, the level of the scores that is nearest to it, and its words.
@@ -18,7 +28,13 @@ _ZONES = {
 }
 
 
-def lines(zoning: Zoning) -> list[str]:
+def prepare(context: Current) -> str:
+    """Put the three lines before the other notes."""
+    context.notes[:0] = _lines(context.zoning)
+    return SECTION
+
+
+def _lines(zoning: Zoning) -> list[str]:
     """One each for councils, zones and hectares."""
     with files("growthgrid.datasets.england").joinpath(SCORES).open(encoding="utf-8") as text:
         table = pd.read_csv(text, index_col=["level", "method"])

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from geodata.download import Step
 from geodata.errors import InputError, listed
-from growthgrid.datasets.england.current import context as shared
 from growthgrid.datasets.england.current import (
+    accuracy,
     economy,
     homes,
     land,
@@ -28,6 +28,7 @@ from growthgrid.datasets.england.current import (
     zone_history,
     zones,
 )
+from growthgrid.datasets.england.current import context as shared
 from growthgrid.datasets.england.current.context import BASE_YEAR, HORIZON, Current, Zoning
 from growthgrid.datasets.england.published import Published
 from growthgrid.datasets.folder import STUDY, study_folder
@@ -48,6 +49,7 @@ PARTS = [
     land_model,
     transport,
     synthesis,
+    accuracy,
     scenarios,
 ]
 
