@@ -40,7 +40,9 @@ Floats = NDArray[np.float64]
 def by_output_area(context: Current, name: str) -> pd.DataFrame:
     """One of the output-area tables, with its columns numbered from 1 as in the ONS's table."""
     path = context.path(name)
-    table = pd.read_parquet(path) if path.suffix == ".parquet" else pd.read_csv(path)
+    table = (
+        pd.read_parquet(path) if path.suffix == ".parquet" else pd.read_csv(path, engine="pyarrow")
+    )
     table = table.set_index("OA") if "OA" in table else table
     return table.rename(columns=lambda code: int(code[-4:])).loc[output_areas(context).index]
 
@@ -78,7 +80,7 @@ def residents(context: Current) -> pd.DataFrame:
     ages = pd.read_csv(context.path(LSOA_AGES), index_col="LSOACode").loc[lsoas.index]
     by_age = ages.filter(regex=r"^Age\d").to_numpy(float)[:, None, :]
     by_sex = by_lsoa(context, SEX)[[2, 3]].to_numpy(float)[:, :, None]
-    by_sex *= by_age.sum(2, keepdims=True) / by_sex.sum(1, keepdims=True)
+    by_sex = by_sex * (by_age.sum(2, keepdims=True) / by_sex.sum(1, keepdims=True))
     fitted = _cube(_banded(context, CENSUS).loc[lsoas["area"]])
     for _ in range(_ROUNDS):
         fitted *= ratio(by_sex, fitted.sum(2, keepdims=True))
@@ -98,10 +100,13 @@ def communal(context: Current) -> pd.DataFrame:
     present, usual = _cube(everyone), households.schedules(context, CENSUS)[1]
     odds = _shares_of_2011(context, present, usual) + usual
     wanted = np.minimum(counts(context)["communal"].to_numpy(float), 0.99 * present.sum((1, 2)))
+    some = wanted > 0
+    present, odds, wanted = present[some], odds[some], wanted[some]
     for _ in range(_ROUNDS * 5):
         found = present * odds / (1 + odds)
         odds *= ratio(wanted, found.sum((1, 2)))[:, None, None]
-    return pd.DataFrame(found.reshape(len(everyone), -1), everyone.index, COLUMNS)
+    table = pd.DataFrame(found.reshape(len(found), -1), everyone.index[some], COLUMNS)
+    return table.reindex(everyone.index, fill_value=0.0)
 
 
 def _shares_of_2011(context: Current, present: Floats, usual: Floats) -> Floats:

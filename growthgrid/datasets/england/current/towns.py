@@ -10,7 +10,7 @@ from growthgrid.datasets.england.current.context import Current
 FILES = [land.CENTRES]
 
 LINE = 'towns = "inputs/places.gpkg" # names for the maps'
-_QUARTER = r"( (North|South|East|West|Central|Town|City|Centre))+$"
+_QUARTER = r"( (North|South|East|West|Central|(Town |City )?Centre))+$"
 
 
 def prepare(context: Current) -> str:
