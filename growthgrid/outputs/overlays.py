@@ -52,10 +52,11 @@ MARGIN = 0.3
 #: Today's stations are shown within about so many metres of the zones.
 STATION_MARGIN = 5000
 
+_WATER = "water|lake|river|reservoir"
 #: A constraint whose name has one of these words takes the first of their colours that is free.
 _BY_WORD = {
     "belt": ("#6fb85c",),
-    "water|lake|river|reservoir": ("#2f7fd0", "#5aa7e0"),
+    _WATER: ("#2f7fd0", "#5aa7e0"),
     "flood": ("#5aa7e0", "#7fd0e0", "#2f7fd0"),
     "wood|forest|habitat|park|green": ("#2c7a4b", "#2fb39a"),
     "farm": ("#d9c24a",),
@@ -157,9 +158,9 @@ def _within(rows: pd.DataFrame, near: Sequence[float], pen: str) -> tuple[NDArra
 
 
 def covers_of(scenario: ScenarioResult) -> list[Cover]:
-    """A scenario's constraints, from the bottom up: those that close land lie on top."""
+    """A scenario's constraints, from the bottom up: those that close land, then water, on top."""
     covers = scenario.map_layers.covers if scenario.map_layers else []
-    return sorted(covers, key=lambda cover: cover.penalty)
+    return sorted(covers, key=lambda cover: (cover.penalty, bool(re.search(_WATER, cover.name))))
 
 
 def cover_colours(results: Results) -> dict[str, str]:

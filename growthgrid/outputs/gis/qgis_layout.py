@@ -20,6 +20,8 @@ _BOXES = {
     "scale": (11, 172, 40, 8),
     "credits": (10, 184, 277, 20),
 }
+#: The characters of credits that fit their box in full-sized type.
+_CREDITS = 1300
 
 
 def variables(study: Study) -> Element:
@@ -39,7 +41,7 @@ def variables(study: Study) -> Element:
     )
 
 
-def layouts(bounds: Sequence[float], system: Element) -> Element:
+def layouts(study: Study, bounds: Sequence[float], system: Element) -> Element:
     """The project's one layout. Its map follows the layers that are ticked."""
     west, south, east, north = bounds
     *_, width, height = _BOXES["map"]
@@ -61,11 +63,12 @@ def layouts(bounds: Sequence[float], system: Element) -> Element:
     ]
     styles.append(node("style", _font("styleFont", 8.5, 50), name="symbol", marginTop=1.2))
     legend = {"legendFilterByMap": 1, "symbolWidth": 6, "symbolHeight": 3.2, "boxSpace": 2}
+    crowding = sum(map(len, study.credits)) / _CREDITS
     items = [
         _item("map", _MAP, extent, node("crs", system), frame="true", keepLayerSet="false"),
         _label("title", "@project_title", 18, 75),
         _label("period", "@period", 10),
-        _label("credits", "@credits", 6.5),
+        _label("credits", "@credits", round(6.5 / max(crowding, 1) ** 0.5, 1)),
         _item("legend", _LEGEND, node("styles", *styles), map_uuid=_uuid("map"), **legend),
         _scale_bar(metres),
     ]

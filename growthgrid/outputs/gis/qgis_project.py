@@ -83,7 +83,7 @@ def write_project(
         node("layer-tree-group", tree),
         *_view(bounds, system),
     )
-    more = qgis_layout.layouts(bounds, system), qgis_time.controller(study.years)
+    more = qgis_layout.layouts(study, bounds, system), qgis_time.controller(study.years)
     text = document(*parts, layers, properties, *more, projectname=title)
     with zipfile.ZipFile(path, "w") as archive:
         # A ZipInfo carries a fixed date, so the same results give the same bytes.

@@ -83,7 +83,7 @@ def single(symbol: Element) -> Style:
 def labels(column: str, colour: str, *, bold: bool = True, along: bool = False) -> Style:
     """A column's text beside each feature, or `along` each line, with a white halo."""
     halo = node("text-buffer", bufferDraw=1, bufferSize=0.8, bufferColor=_colour("#ffffff"))
-    font = {"fontSize": 9, "fontSizeUnit": "Point", "textColor": _colour(colour), "textOpacity": 1}
+    font = {"fontSize": 8, "fontSizeUnit": "Point", "textColor": _colour(colour), "textOpacity": 1}
     font |= {"fontFamily": "Arial", "fontWeight": 75 if bold else 50}
     text = node("text-style", halo, fieldName=column, isExpression=0, **font)
     # Where labels collide, that of the earlier feature wins.
