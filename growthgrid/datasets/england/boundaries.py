@@ -7,6 +7,7 @@ from geodata.errors import collect_warnings
 from geodata.source import Source
 from geodata.vectors import read_polygons, write_vector
 from geodata.writing import write_table
+from growthgrid.datasets.england import towns
 from growthgrid.datasets.england.context import NATIONS, Context
 
 CRS = "EPSG:27700"
@@ -18,12 +19,14 @@ FILES = [COUNTRIES, *(f"{MSOAS}.{part}" for part in ("shp", "shx", "dbf", "prj")
 
 
 def prepare(context: Context) -> str:
-    """Write areas.gpkg, zones.gpkg and lookup.csv."""
+    """Write areas.gpkg, zones.gpkg, places.gpkg and lookup.csv."""
     with collect_warnings():  # A few published shapes are invalid; the study's notes say so.
         msoas = read_polygons(context.path(f"{MSOAS}.shp"), "zone", crs=CRS)[["zone", "geometry"]]
     msoas = msoas.merge(context.all_zones, on="zone").sort_values("zone")
     zones = msoas.loc[msoas["area"].isin(context.focus), ["zone", "area", "name", "geometry"]]
-    return write(context, area_shapes(context, msoas), zones)
+    # The middle of a lone rural zone may be far from its village, so a place needs two zones.
+    named = towns.write(zones.assign(size=1, geometry=zones.centroid), context.inputs, least=2)
+    return f"{write(context, area_shapes(context, msoas), zones)}{named}\n"
 
 
 def write(context: Context, areas: GeoDataFrame, zones: GeoDataFrame) -> str:

@@ -1,4 +1,4 @@
-"""The layers that scenarios share in QGIS: constraints, the network, outlines and towns."""
+"""The layers that scenarios share in QGIS: constraints, the network, outlines and names."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -16,6 +16,7 @@ from growthgrid.outputs.gis import qgis_styles as styles
 from growthgrid.outputs.gis import qgis_time
 from growthgrid.outputs.gis.geopackage import write_geopackage
 from growthgrid.outputs.gis.qgis_project import Layer
+from growthgrid.outputs.place_names import place_names
 from growthgrid.outputs.scales import INK, OPEN, ramp
 from growthgrid.stages.map_layers import Cover
 from growthgrid.stages.results import Results, ScenarioResult
@@ -35,6 +36,7 @@ class Backdrop:
     def __init__(self, results: Results, bounds: Sequence[float]) -> None:
         self.results, self.years = results, results.study.years
         self.overlays = overlays.overlays(results, bounds)
+        self.names = place_names(results)
         self.colours = overlays.cover_colours(results)
         self.rasters: dict[tuple[bytes, Grid], tuple[Cover, str]] = {}
         for scenario in results.scenarios.values():
@@ -55,23 +57,21 @@ class Backdrop:
             write_raster(folder / file, cover.cells(grid.shape), grid, cog=False, tags=tags)
 
     def _tables(self) -> dict[str, GeoDataFrame]:
-        parts, geography = defaultdict(list), self.results.geography
+        parts = defaultdict(list, {"names": [self.names]} if len(self.names) else {})
         for number, one in enumerate(self.overlays):
             columns = {"name": one.names, "kind": one.pen, "start": one.start, "part": number}
             parts[_table(one)].append(pd.DataFrame(columns | {"geometry": one.shapes}))
-        tables = {
-            name: GeoDataFrame(pd.concat(frames, ignore_index=True), crs=geography.crs)
+        return {
+            name: GeoDataFrame(pd.concat(frames, ignore_index=True), crs=self.results.geography.crs)
             for name, frames in parts.items()
         }
-        has_towns = geography.towns is not None and len(geography.towns)
-        return tables | ({"towns": geography.towns} if has_towns else {})
 
     def features(self, scenario: ScenarioResult) -> Iterator[Layer]:
         """A scenario's names, points, lines and outlines, from the top down."""
-        if (towns := self.results.geography.towns) is not None and len(towns):
+        if len(self.names):
             style = styles.single(styles.marker(INK, INK, 0.01, "circle"))
             style += styles.labels("name", INK, bold=False)
-            yield Layer("Towns", FEATURES, style, "towns", True, in_legend=False)
+            yield Layer("Names", FEATURES, style, "names", True, in_legend=False)
         numbers = defaultdict(list)
         for number, one in reversed(list(enumerate(self.overlays))):
             if scenario.name in one.scenarios:

@@ -12,6 +12,7 @@ from growthgrid.outputs import pictures
 from growthgrid.outputs import scales as colours
 from growthgrid.outputs.gis.features import study_bounds
 from growthgrid.outputs.overlays import PENS, Overlay, overlays
+from growthgrid.outputs.place_names import place_names
 from growthgrid.outputs.report.map_cells import cell_data, reason_codes
 from growthgrid.outputs.report.map_parts import (
     Frame,
@@ -94,9 +95,9 @@ def map_data(results: Results) -> dict[str, Any]:
         shown["shapes"] = keep(_overlay(overlay, frame))
         for name in overlay.scenarios:
             scenarios[name]["overlays"].append(shown)
-    first, last, towns = results.study.base_year, results.study.horizon, results.geography.towns
+    first, last, names = results.study.base_year, results.study.horizon, place_names(results)
     labels = LABELS | {"base_population": f"People in {first}", "population": f"People in {last}"}
-    named = [] if towns is None else _labels(towns.geometry.to_numpy(), towns["name"], frame)
+    spots = _labels(names["geometry"].to_numpy(), names["name"], frame)
     return frame._asdict() | {
         "size": [(east - west) / frame.step, (north - south) / frame.step],
         "years": [first, last],
@@ -110,7 +111,9 @@ def map_data(results: Results) -> dict[str, Any]:
         "details": [[key, labels[key], places] for key, places in DETAILS.items()],
         "layers": layers,
         "shapes": shapes,
-        "towns": keep(part(named)),
+        "names": keep(
+            part([[*spot, kind] for spot, kind in zip(spots, names["kind"], strict=True)])
+        ),
         "scenarios": list(scenarios.values()),
         "parts": parts,
     }

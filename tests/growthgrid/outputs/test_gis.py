@@ -70,6 +70,7 @@ def test_qgis_opens_the_moved_project_and_draws_every_layer(made, folder, markup
     assert (growth["name"], growth["shown"]) == (f"Growth {markup}", False)
     assert {layer["name"]: layer["renderer"] for layer in growth["layers"]} == {
         "Sites": "singleSymbol",
+        "Names": "singleSymbol",
         "Moves a year, more or fewer than in the baseline": "graduatedSymbol",
         "Moves a year": "graduatedSymbol",
         "Area boundaries": "singleSymbol",
@@ -128,12 +129,12 @@ def test_qgis_shows_what_a_scenario_draws_in_its_years(drawn, tmp_path):
     write_gis(drawn, tmp_path)
     project = open_in_qgis(tmp_path, tmp_path, "2034", "2035")
     baseline, own = ({one["name"]: one for one in group["layers"]} for group in project["groups"])
-    assert {"Towns", "Catchments", "Green belt", "Flood plain", "Woods"} <= baseline.keys()
+    assert {"Names", "Catchments", "Green belt", "Flood plain", "Woods"} <= baseline.keys()
     added = {"New roads", "New railways", "New stations", "Routes", "Land released", "Land closed"}
     added |= {"Site outlines", "Green belt (until 2034)", "Gap (from 2035)"}
     assert added <= own.keys() - baseline.keys()
     assert added <= set(project["layout"]["legend"])
-    assert "Towns" not in project["layout"]["legend"]
+    assert "Names" not in project["layout"]["legend"]
     assert own["Woods (discouraged)"]["source"] == baseline["Woods"]["source"]
     for name, layer in own.items():
         assert layer["valid"], name
@@ -244,5 +245,5 @@ def test_only_what_the_study_has_is_written(made, without, tmp_path):
 def test_the_same_results_give_the_same_bytes(made, folder, tmp_path):
     write_gis(made, tmp_path)
     files = [path.relative_to(folder) for path in folder.rglob("*.*")]
-    assert len(files) == 27
+    assert len(files) == 28
     assert [f for f in files if (folder / f).read_bytes() != (tmp_path / f).read_bytes()] == []

@@ -3,9 +3,8 @@
 const LEVELS = ["area", "zone"];
 // A click within so many pixels of a station is on it.
 const NEAR_PIXELS = 9;
-// Places are named when there are no more areas than this, or the map is closer than so many
-// metres to a pixel.
-const [MOST_AREAS, NEAR_METRES] = [30, 45];
+// Zones and lesser sites are named once the map is closer than so many metres to a pixel.
+const NEAR_METRES = 35;
 
 class GrowthMap {
   constructor(element, data, { onClick, onScenario } = {}) {
@@ -255,22 +254,19 @@ class GrowthMap {
 
   // All that might be named, the chief first.
   *names(metres) {
-    const { parts, towns, focus } = this.data;
-    const labelled = (kind, rows) => rows.map(([x, y, words]) => [kind, [x, y], words]);
+    const { parts, names } = this.data;
+    const labelled = (kind, rows) => rows.map(([x, y, words, own]) => [own ?? kind, [x, y], words]);
     const points = (kind, some) => some.map((one) => [kind, this.position(one), one.label]);
     const along = (wanted) => this.shown.filter(({ pen }) => (pen === "catchment") === wanted)
       .flatMap(({ shapes }) => labelled(wanted ? "catchment" : "line", parts[shapes].labels));
-    const centres = (places, wanted) => places.codes.flatMap((code, i) => (wanted(code) ? [["name", places.centres[i], places.names[i]]] : []));
     yield* points("marker", this.points);
     if (this.hidden.has("Names")) return;
     const sites = points("site", this.own.sites.filter(({ label }) => !this.points.some((one) => one.label === label)));
-    yield* [...sites.slice(0, MOST_SITES), ...along(false), ...labelled("town", parts[towns])];
+    yield* [...sites.slice(0, MOST_SITES), ...along(false), ...labelled(null, parts[names])];
     const near = metres < NEAR_METRES;
     if (near) yield* sites.slice(MOST_SITES);
-    if (this.area && !parts[towns].length && (focus.length <= MOST_AREAS || metres < 4 * NEAR_METRES)) {
-      yield* centres(this.area, (code) => focus.includes(code));
-    }
-    if (this.zone && near && !parts[towns].length) yield* centres(this.zone, () => true);
+    const hasTowns = parts[names].some((row) => row[3] === "town");
+    if (this.zone && near && !hasTowns) yield* this.zone.centres.map((at, i) => ["town", at, this.zone.names[i]]);
     yield* along(true);
   }
 

@@ -1,6 +1,7 @@
 // Roads, railways, stations and outlines, and the names on the map.
 
-const MOST_NAMES = 36;
+// A map has a name to so many square pixels, up to a limit.
+const [NAME_PIXELS, MOST_NAMES] = [13_000, 40];
 const MOST_SITES = 12;
 const POINT_PENS = ["attractor_point", "station", "new_station"];
 // Beyond so many metres to a pixel, these would only clutter the map.
@@ -49,6 +50,7 @@ class Overlays {
 // Draws the names that fit on the screen. Each is `[kind, position, words]`, the chief first.
 function placeNames(group, names, view) {
   const { width, height } = view.canvas.getBoundingClientRect();
+  const most = Math.min(MOST_NAMES, (width * height) / NAME_PIXELS);
   const [toPixels, grain, taken, marks] = [view.toPixels, view.grain, [], []];
   for (const [kind, at, words] of names) {
     const [x, y] = toPixels(at);
@@ -58,12 +60,12 @@ function placeNames(group, names, view) {
     const isClear = (box) => box[0] > 0 && box[1] > 0 && box[2] < width && box[3] < height
       && taken.every((other) => box[0] > other[2] || other[0] > box[2] || box[1] > other[3] || other[1] > box[3]);
     // Above its point, or else below it.
-    const drop = taken.length < MOST_NAMES && [-8, 16].find((one) => isClear(boxAt(one)));
+    const drop = taken.length < most && [-8, 16].find((one) => isClear(boxAt(one)));
     if (drop) taken.push(boxAt(drop));
     const sign = { marker: ["circle", { r: 6 }], site: ["path", { d: "M0-4l4 4-4 4-4-4z" }] }[kind];
     const parts = [sign && svg(...sign), drop && svg("text", { y: drop }, words)].filter(Boolean);
     if (!parts.length) continue;
-    marks.push(svg("g", { class: `gg-${kind}`, transform: `translate(${at}) scale(${grain})` }, parts));
+    marks.push(svg("g", { class: `gg-${kind === "area" ? "name" : kind}`, transform: `translate(${at}) scale(${grain})` }, parts));
   }
   group.replaceChildren(...marks);
 }
