@@ -18,7 +18,7 @@ from growthgrid.datasets.england import censuses
 from growthgrid.datasets.england.current import accuracy
 from growthgrid.stages.reuse import Store
 
-DRAWS = 100
+DRAWS = 60
 KNOWN = {
     "people-known": "zones, areas' people known",
     "people-lead": "zones, areas' people known and setting their homes",

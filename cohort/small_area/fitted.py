@@ -16,9 +16,9 @@ FITTED: dict[str, Any] = {
         "75+": 0.957,
     },
     "new_build": {"0-9": 2.58, "20-24": 1.22, "25-39": 2.92, "50-64": 0.353, "65+": 0.102},
-    "momentum": 7.93,
-    "renewal": {"45-64": -3.9},
-    "built_weight": 0.453,
-    "land_weight": 0.304,
+    "momentum": 7.66,
+    "renewal": {"45-64": -3.85},
+    "built_weight": 0.394,
+    "land_weight": 0.476,
 }
-FITTED_SPREAD = {"zone_homes": 1.48, "zone_people": 0.0241}
+FITTED_SPREAD = {"zone_homes": 1.47, "zone_people": 0.0241}
