@@ -57,7 +57,9 @@ def report(results: Results, names: dict[str, str]) -> None:
                 f"**{total['unplaced'] / total['growth']:.1%}**",
                 f"{total['unplaced_dwellings'] / total['homes']:.1%}",
                 (short > 0.1).sum(),
-                ", ".join(f"{name} {one:.0%}" for name, one in short[short > 0].head(4).items()),
+                ", ".join(
+                    f"{name} {one:.0%}" for name, one in short[short > 0.005].head(4).items()
+                ),
             ]
         )
     print(
