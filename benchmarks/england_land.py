@@ -180,6 +180,9 @@ def main() -> None:
     header = ["Period", "Recent building", "Figure of Merit", "Rival's", "Ratio"]
     table([*header, "Common share by 1 km", "Rival's", "Squares built in (really)"], rows)
     print(
+        "The ratios rest on a few hundred hits, so each is uncertain by about a tenth of itself.\n"
+    )
+    print(
         "**Calibration.** Free cells are classed by their chance in the period. Each entry gives, "
         "in per cent, their mean chance / the share built in a draw of an ensemble / the share "
         "really built. The chances know no totals. The draw is given each authority's, and must "
