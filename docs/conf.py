@@ -20,13 +20,18 @@ PACKAGES = (
     *("growthgrid", "growthgrid.figures", "cohort", "cohort.derived", "cohort.official"),
     *("cohort.small_area", "cohort.synthesis", "simim", "udm", "geodata", "geodata.nomis"),
 )
+#: The pages of methods, in the order of the chain, and then any others.
+METHODS = (
+    *("population", "households", "indicators", "migration", "transport", "zones", "land"),
+    *("land-model", "synthesis", "*"),
+)
 #: The sidebar, as patterns under docs/. A page that none of them matches goes under GENERAL.
 GENERAL = "Using growthgrid"
 CONTENTS = {
-    "Start here": ["tutorial.md", "councils.md", "examples.md", "gallery.md"],
+    "Start here": ["tutorial.md", "councils.md", "examples.md", "gallery.md", "glossary.md"],
     GENERAL: ["study-file.md", "inputs.md", "geography.md", "results.md", "editor.md"],
     "From Python": ["python.md", "tour.ipynb", "../examples/*/README.md"],
-    "Methods": ["methods/population.md", "methods/*.md", "accuracy-and-speed.md"],
+    "Methods": [*(f"methods/{page}.md" for page in METHODS), "accuracy-and-speed.md"],
     "Moving to growthgrid": ["from-*.md", "upgrading.md"],
     "API reference": [f"api/{name}.rst" for name in PACKAGES],
     "For contributors": ["architecture.md"],
