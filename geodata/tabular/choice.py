@@ -106,7 +106,7 @@ def _doubt(plan: Plan, request: Request, source: Source, *, alone: bool) -> str:
     read = [plain(column.filter(is_number(column))) for column in columns]
     if any(part is None for part in read) or any(map(THOUSANDS.search, texts)):
         return ""
-    figures = np.concatenate(read)
+    figures = np.concatenate([part for part in read if part is not None])
     most = 100 if any(map(_NOT_COUNTS.search, [sheet.name, *texts])) else 1
     if (figures % 1 > 0).any() and np.abs(figures).max() <= most:
         return "its figures seem to be shares or rates, not counts"

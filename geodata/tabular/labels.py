@@ -133,7 +133,7 @@ def _one_spelling(texts: list[str], codes: np.ndarray, sheet: Sheet) -> list[str
         return texts
     usual: dict[str, str] = {}
     odd = [t.isupper() or t.casefold() != key for t, key in zip(texts, folded, strict=True)]
-    for index in np.lexsort((odd, -np.bincount(codes, minlength=len(odd)))).tolist():
+    for index in np.lexsort((np.array(odd), -np.bincount(codes, minlength=len(odd)))).tolist():
         usual.setdefault(folded[index], texts[index])
     same = [usual[key] if len(key) > 2 else text for text, key in zip(texts, folded, strict=True)]
     if changed := [

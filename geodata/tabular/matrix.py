@@ -92,7 +92,7 @@ def _without_margins(body: Sheet, side: int, tops: dict[int, str]) -> tuple[Shee
             elif named[axis][at]:
                 warn(
                     f"{body.place}: {labels[axis][at]!r} adds up to {table[at].sum():,.0f}, and "
-                    f"the flows beside it to {sums[0].sum():,.0f}. Check that none is missing."
+                    f"the flows beside it to {table[others].sum():,.0f}. See if any are missing."
                 )
         if not keep.all():
             warn(f"{body.place}: left out the totals {listed(labels[axis][~keep])}.")

@@ -62,6 +62,7 @@ class PlaceSums:
 
     def held(self) -> list[tuple[np.ndarray, np.ndarray]]:
         """The places that were dropped, each or by kind, with the rows that make them up."""
+        pairs: dict[tuple[int, ...], np.ndarray]
         pairs = {(at,): parts for at, parts in self.parts.items() if len(parts)}
         kept, unknown = np.flatnonzero(self.kept), defaultdict(list)
         within = parts_among([self.codes[at] for at in kept])

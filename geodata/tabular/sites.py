@@ -113,7 +113,7 @@ def _features(source: Source) -> tuple[Sheet, np.ndarray]:
         for _, column in table.items()
     ]
     rows = np.arange(1, len(table) + 1)
-    polygons = np.where(hectares > 0, frame.geometry.to_numpy(), None)
+    polygons = np.where(hectares > 0, frame.geometry.to_numpy(), np.array(None))
     return Sheet(str(source), source.file.name, columns, rows, headings=list(table)), polygons
 
 
