@@ -39,7 +39,7 @@ class Assumptions(Settings):
     """
 
     variant: Variant = setting(
-        "principal", "A ready-made variant. It runs on top of whatever controls the principal."
+        "principal", "A ready-made variant. It is applied on top of the study's other assumptions."
     )
     scale: dict[ComponentName, Annotated[float, Field(ge=0)]] = setting(
         dict, "A variant of your own, as factors on components: `{ international_in = 0.8 }`."
@@ -62,8 +62,8 @@ class Assumptions(Settings):
     )
     own_trend: float = setting(
         0.5,
-        "In that level, the part that is kept of an area's own trend above or below its share of "
-        "all areas' net migration.",
+        "An area's past net migration was above or below its share of all areas'. This is the part "
+        "of that difference that its long-run level keeps.",
         unit="share",
         reason="Fast growth and decline both fade; best in the same back-tests.",
         ge=0,
@@ -71,8 +71,9 @@ class Assumptions(Settings):
     )
     crowding_out: float = setting(
         0.6,
-        "In that level, the net migrants lost for each person by which an area's births less "
-        "deaths in the base year exceed its share of all areas' in an average past year.",
+        "How far high natural change lowers long-run net migration. The excess is an area's births "
+        "less deaths in the base year, less its share of all areas' in an average past year. At "
+        "0.6, an excess of 100 means 60 fewer net migrants a year.",
         unit="people per person",
         reason="Homes are few: young places send people out, and deaths free homes in old ones. "
         "Best in the same back-tests.",
@@ -96,7 +97,8 @@ class Assumptions(Settings):
     )
     shrinkage: float = setting(
         10.0,
-        "The number of events at which a local rate and its parent's have equal weight.",
+        "An area with few births, deaths or moves has its rates drawn toward those of all areas. "
+        "With this many expected, it is drawn halfway.",
         unit="events",
         reason="A count of 10 is uncertain by about a third, as much as areas really differ.",
         ge=0,
@@ -171,8 +173,8 @@ class Assumptions(Settings):
         None,
         "The share of internal moves that start or end outside the modelled areas. By default it "
         "comes from `flows`. Without them it is the share of all moves that the history's other "
-        "areas have; with none, 1 for a single area, and otherwise the least that lets past "
-        "arrivals and departures balance.",
+        "areas have. If there are no other areas either, it is 1 for a single area, and for "
+        "several the least that lets their past arrivals and departures balance.",
         unit="share",
         ge=0,
         le=1,
@@ -194,7 +196,8 @@ class Spread(Settings):
 
     fertility: float = setting(
         0.1,
-        "Of fertility ten years on. It wanders, so the spread keeps growing.",
+        "The spread of fertility ten years on: at 0.1, two draws in three are within about 10%. "
+        "The errors add up, so the spread keeps growing.",
         unit="log ratio",
         reason="Children per woman changed by up to 0.13 in the decades from 1991 to 2011.",
         ge=0,
@@ -202,7 +205,7 @@ class Spread(Settings):
     )
     mortality: float = setting(
         0.1,
-        "Of death rates ten years on. They wander too.",
+        "The spread of death rates ten years on. It keeps growing too.",
         unit="log ratio",
         reason="How far ten-year falls from 1981 to 2011 were from the assumed one.",
         ge=0,
@@ -210,7 +213,7 @@ class Spread(Settings):
     )
     international: float = setting(
         0.3,
-        "Of immigration in any year.",
+        "The spread of immigration in any year.",
         unit="log ratio",
         reason="About the part of past national errors that births and deaths do not explain.",
         ge=0,
@@ -218,8 +221,8 @@ class Spread(Settings):
     )
     migration: float = setting(
         0.006,
-        "Of a typical area's net internal migration in any year. It is wider where there are "
-        "many young adults.",
+        "The spread of a typical area's net internal migration in any year. It is wider where "
+        "there are many young adults.",
         unit="share of its people",
         reason="Makes 80% intervals cover about 80% of areas in ten-year back-tests.",
         ge=0,
@@ -227,7 +230,7 @@ class Spread(Settings):
     )
     area_correlation: float = setting(
         0.8,
-        "Between any two areas' errors in fertility, mortality and immigration.",
+        "The correlation between any two areas' errors in fertility, mortality and immigration.",
         reason="These mostly rise and fall nationally.",
         ge=0,
         le=1,
@@ -243,7 +246,7 @@ class Spread(Settings):
     )
     year_correlation: float = setting(
         0.8,
-        "Between one year's error in migration and the next.",
+        "The correlation between one year's error in migration and the next.",
         reason="Booms and slumps last about five years.",
         ge=0,
         le=1,

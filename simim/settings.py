@@ -46,7 +46,9 @@ class GravitySettings(Settings):
     emitters: list[str] = setting(list, "Factors of the origin that send people out.")
     attractors: list[str] = setting(list, "Factors of the destination that draw people in.")
     competition: str | None = setting(
-        None, "Add a competing-destinations term, with this factor as the size of the rivals."
+        None,
+        "Add a term for the other destinations near each one, which compete with it for movers. "
+        "Name the factor that measures their size, such as `homes`.",
     )
     non_negative: bool = setting(
         False, "Let no emitter or attractor have a coefficient below zero."

@@ -27,21 +27,23 @@ class InfillCurve(Settings):
     )
     scarcity: float = setting(
         0.31,
-        "The odds of infill go as built over free hectares, to this power.",
+        "How infill rises as free land runs short. Its odds are multiplied by built hectares over "
+        "free hectares, to this power.",
         reason=_FITTED,
         ge=0,
         le=4,
     )
     density: float = setting(
         1.1,
-        "The odds of infill go as homes per built hectare, to this power.",
+        "How infill rises in denser areas. Its odds are multiplied by homes per built hectare over "
+        "20, to this power.",
         reason=_FITTED,
         ge=0,
         le=4,
     )
     most: float = setting(
         0.008,
-        "The most infill in a year, against the base year's homes. The rest needs free land.",
+        "The most infill in a year, as a share of the base year's homes. The rest needs free land.",
         unit="share a year",
         reason="Only one in forty of England's councils built more infill than this in 2013-2020.",
         ge=0,

@@ -60,7 +60,7 @@ class Rules(Settings):
     )
     max_plot: float = setting(
         4,
-        "A plot grows from its seed to this size, and then the best free cell seeds the next.",
+        "A plot starts on the best free cell and grows to this size. Then the next is started.",
         unit="hectares",
         reason="As in OpenUDM's sample.",
         gt=0,

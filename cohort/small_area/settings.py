@@ -26,11 +26,12 @@ class ZoneSettings(CommunalRule):
         "homes",
         '"homes": zones grow with their homes and their age mix. '
         '"shares": each keeps its base-year share of the area.',
-        reason="Homes win the back-test; constant shares put growth where there is no land.",
+        reason="Following homes does better in back-tests, and constant shares put growth where "
+        "there is no land.",
     )
     infill: float | None = setting(
         None,
-        "Of the homes with no site, those built on land that is built up already. The rest "
+        "Of the homes with no site, the share built on land that is built up already. The rest "
         "need free land. Left out: estimated each year from the area's land, by "
         "`land.estimated_infill`.",
         unit="share",
@@ -49,16 +50,16 @@ class ZoneSettings(CommunalRule):
     )
     renewal: dict[str, Annotated[float, Field(ge=-20, le=20)]] = setting(
         FITTED["renewal"].copy,
-        "How far building follows a zone's ages. The log of its draw on homes with no site rises "
-        "by this x the excess of its share of an age band over the area's: little is built in "
-        "settled, middle-aged suburbs.",
+        "How far building follows a zone's ages. Its draw on homes with no site is multiplied by "
+        "exp(this x its excess), where the excess is its share of people in the age band less the "
+        "area's share. A negative figure says that little is built where that band is common.",
         unit="ratio",
         reason=_FITTED,
     )
     built_weight: float = setting(
         FITTED["built_weight"],
-        "How far infill follows the zones' built land (1), not their existing homes (0). It is "
-        "the power of the first in a product of the two.",
+        "What infill follows among an area's zones: their existing homes at 0, their built land at "
+        "1, and both in between.",
         unit="share",
         reason=_FITTED,
         ge=0,
@@ -66,8 +67,8 @@ class ZoneSettings(CommunalRule):
     )
     land_weight: float = setting(
         FITTED["land_weight"],
-        "How far homes on new land follow the zones' suitable free land (1), not their existing "
-        "homes (near 0). It is the power of the first in a product of the two.",
+        "What homes on new land follow among an area's zones: their existing homes near 0, their "
+        "suitable free land at 1, and both in between.",
         unit="share",
         reason=_FITTED,
         gt=0,
@@ -83,7 +84,8 @@ class ZoneSettings(CommunalRule):
     )
     local_size: float = setting(
         FITTED["local_size"],
-        "How far new homes hold as many people as their zone's homes do (1), not their area's (0).",
+        "How many people a new home holds: as many as the area's homes at 0, and as many as its "
+        "own zone's at 1.",
         unit="share",
         reason=_FITTED,
         ge=0,
@@ -97,8 +99,9 @@ class ZoneSettings(CommunalRule):
     )
     life_cycle: dict[str, Annotated[float, Field(ge=-1, le=1)]] = setting(
         FITTED["life_cycle"].copy,
-        "Yearly growth in a zone's existing homes, per unit by which its share of an age band "
-        "exceeds the area's: young families grow, and the children of the middle-aged leave.",
+        "How the people in a zone's existing homes change with its ages: young families grow, and "
+        "the children of the middle-aged leave. At 0.1, a zone with 8% of its people in the band, "
+        "where the area has 6%, gains 0.2% a year.",
         unit="per year",
         reason=_FITTED,
     )
@@ -113,15 +116,16 @@ class ZoneSettings(CommunalRule):
     )
     settling: float = setting(
         7.0,
-        "Half-life of `momentum`, `renewal`, `new_occupancy`, `new_build` and `life_cycle`.",
+        "The years in which the effects of `momentum`, `renewal`, `new_occupancy`, `new_build` and "
+        "`life_cycle` fade by half.",
         unit="years",
         reason="An assumption: a new estate is close to ordinary after a generation.",
         gt=0,
     )
     staying: dict[str, Annotated[float, Field(ge=0, le=1)]] = setting(
         FITTED["staying"].copy,
-        "People of each age band who age in place. The others are replaced by people of the "
-        "zone's base-year ages. Ages left out have 0.",
+        "The share of each age band who stay in the zone, and grow older there. The others are "
+        "replaced by people of the zone's base-year ages. Ages left out have 0.",
         unit="share a year",
         reason=_FITTED,
     )

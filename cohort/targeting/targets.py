@@ -52,8 +52,9 @@ class BalancingSettings(Settings):
 
     lead: Literal["none", "homes", "jobs", "both"] = setting(
         "none",
-        'Which targets the population is made to meet. With "both", migration meets the jobs '
-        "targets and headship then meets the homes targets of the same areas.",
+        'Which targets the population is made to meet, by more or less migration. With "both", the '
+        "jobs decide how many people there are, and households then become larger or smaller until "
+        "those people need exactly the planned homes.",
         reason="A trend projection says what is needed; a led one, what a plan would bring.",
     )
     fill: float = setting(
@@ -79,9 +80,9 @@ class BalancingSettings(Settings):
     )
     net_gap: Literal["migration", "headship"] = setting(
         "migration",
-        'What meets the gap in homes of all the targeted areas together. With "headship", one '
-        "factor on households does, and migration only moves people among them. Use it when they "
-        "are most of a country.",
+        'What meets the gap in homes of all the targeted areas together. With "headship", their '
+        "households all become smaller or larger alike, and migration only moves people among the "
+        "areas. Use it when they are most of a country.",
         reason="A few areas can fill their homes from the rest of the country.",
     )
     between: Literal["interpolate", "constant"] = setting(

@@ -25,7 +25,9 @@ class Areas(Settings):
         dict, "Named lists of areas or of other groups. A group's name can stand for its areas."
     )
     focus: list[str] = setting(
-        list, "The areas or groups that headline figures sum over; all areas if empty."
+        list,
+        "The areas or groups that headline figures sum over. Left out: the areas that have zones, "
+        "or with no zones all the areas.",
     )
     crs: str | None = setting(
         None,

@@ -13,8 +13,8 @@ class EstimatedInfill(InfillCurve):
 
     record: Source | None = setting(
         None,
-        "A table of `area, dwellings`: the most homes a year that an area has kept up. The infill "
-        "among them replaces `most`, if it is more.",
+        "A table of `area, dwellings`: the most homes a year that an area has kept up. If the "
+        "infill among those homes is more than `most` allows, it becomes the limit.",
     )
 
 

@@ -50,7 +50,8 @@ class Official(Settings):
     )
     rebase: bool = setting(
         False,
-        "Multiply by estimate over projection in the base year, by age and sex.",
+        "Scale the projection, at each age and sex, so that it starts from the base year's "
+        "estimate.",
         reason="The projection is followed as published.",
     )
     migration_window: int | None = setting(

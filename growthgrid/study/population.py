@@ -31,8 +31,8 @@ class Population(Assumptions):
     )
     flows: Source | None = setting(
         None,
-        "Moves by `origin, destination` in any one year. With them internal migration is "
-        "multi-regional; without them it passes through a pool.",
+        "Moves by `origin, destination` in any one year. They say which areas an area's leavers go "
+        "to. Without them, all pairs of areas are equally close.",
     )
     schedules: Source | None = setting(
         None, "Standard rates of the components by `sex, age`, in place of the model schedules."

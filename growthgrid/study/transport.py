@@ -116,8 +116,9 @@ class Transport(Settings):
     )
     access_strength: float = setting(
         1.0,
-        "Within an area, land draws building in step with its gain in jobs within reach, to this "
-        "power. 0 turns it off. Only changes to the network count.",
+        "How strongly a new line draws building within an area. The pull of land is multiplied by "
+        "its gain in jobs within reach, to this power: at 1, a fifth more jobs give a fifth more "
+        "pull. 0 turns it off. Only changes to the network count.",
         reason="An assumption, not an estimate: the back-tests have no record of lines opening.",
         ge=0,
         le=10,
@@ -143,7 +144,8 @@ class Transport(Settings):
     )
     commuting_decay: float = setting(
         COMMUTING_DECAY,
-        "The power of travel time with which commuting between two areas falls.",
+        "Commuting between two areas follows their travel time to this power. At -3, a tenth off "
+        "the time brings 37% more, before the totals of workers and jobs are met.",
         reason="Fitted to the 2011 census of England, across pairs of areas.",
         le=0,
     )

@@ -29,8 +29,8 @@ class Uncertainty(Spread):
     )
     headship: float = setting(
         0.022,
-        "Spread of the households that the same people form, ten years on. It wanders, so the "
-        "spread keeps growing.",
+        "Spread of the households that the same people form, ten years on. The errors add up, so "
+        "the spread keeps growing.",
         unit="standard deviation of the log ratio",
         reason="How far the ONS's rates, which rest on the 2011 census, were from the households "
         "of Census 2021 in England's councils.",
@@ -61,8 +61,8 @@ class Uncertainty(Spread):
     )
     zone_homes: float = setting(
         FITTED_SPREAD["zone_homes"],
-        "Spread of a zone's draw on the homes that have no site, for a zone of 8,000 people. "
-        "Smaller zones vary more.",
+        "Spread of how strongly a zone attracts the homes that have no site, for a zone of 8,000 "
+        "people. Smaller zones vary more.",
         unit="standard deviation of the log ratio",
         reason="Sized so that 80% intervals held 80% of England's MSOAs from 2011 to 2021.",
         ge=0,
