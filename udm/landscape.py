@@ -134,7 +134,10 @@ class Landscape(Summarised):
         """The cells that cannot be built on in a year, those built at the start among them."""
         layers = self.constraints.items()
         names = tuple(name for name, c in layers if c.built or (c.hard and c.in_force(year)))
-        key = (*names, *(release.in_force(year) for release in self._releases))
+        key: tuple[str | bool, ...] = (
+            *names,
+            *(release.in_force(year) for release in self._releases),
+        )
         if key not in self._blocked:
             self._blocked[key] = self._covered(names, self.threshold, year)
         return self._blocked[key]
@@ -215,8 +218,9 @@ class Landscape(Summarised):
 
     def periods(self, years: Iterable[int]) -> list[list[int]]:
         """The years, in runs over which the same layers are in force."""
-        dated = [*self._releases, *([self.chances] if self.chances else [])]
-        layers = [*self.attractors.values(), *self.constraints.values(), *dated]
+        layers: list[Attractor | Constraint | Release | Chances] = [*self.attractors.values()]
+        layers += [*self.constraints.values(), *self._releases]
+        layers += [self.chances] if self.chances else []
         runs: list[list[int]] = []
         for year in years:
             first = runs[-1][0] if runs else year

@@ -44,6 +44,7 @@ def spread(added, limits=((0, 999, 999, 0),), sited=(0, 0, 0, 0), unmet=None, **
     totals = np.array([[1000.0 + homes, 1000] for homes in np.cumsum([0, *np.atleast_1d(added)])])
     known = np.outer(np.arange(len(totals)) > 0, sited).astype(float)
     land = Land(limits, known)
+    settings = {"built_weight": 0, "land_weight": 1} | settings
     homes = spread_homes(BASE, START, known, totals, land, ZoneSettings(**settings), unmet)
     return (homes.dwellings - START)[1:].round(6).tolist(), homes
 
