@@ -30,7 +30,8 @@ GENERAL = "Using growthgrid"
 CONTENTS = {
     "Start here": ["tutorial.md", "councils.md", "examples.md", "gallery.md", "glossary.md"],
     GENERAL: ["study-file.md", "inputs.md", "geography.md", "results.md", "editor.md"],
-    "From Python": ["python.md", "tour.ipynb", "../examples/*/README.md"],
+    "From Python": ["python.md", "tour.ipynb"],
+    "Worked examples": ["../examples/*/README.md"],
     "Methods": [*(f"methods/{page}.md" for page in METHODS), "accuracy-and-speed.md"],
     "Moving to growthgrid": ["from-*.md", "upgrading.md"],
     "API reference": [f"api/{name}.rst" for name in PACKAGES],
@@ -62,6 +63,7 @@ napoleon_use_ivar = True
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
+html_static_path = html_css_files = ["site.css"]
 html_title = "growthgrid"
 html_show_copyright = html_copy_source = html_domain_indices = False
 # The snippets under search results need a web server, and the site must work from a disk.

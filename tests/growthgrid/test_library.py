@@ -81,9 +81,13 @@ def test_a_dict_of_frames_gives_what_the_files_give(results):
 
     study = in_memory(tomllib.loads(STUDY.read_text("utf-8")))
     assert "inputs/" not in repr(study)
-    found = run(study, scenarios="growth")
-    assert list(found.scenarios) == ["growth"]
-    assert_same(results.scenarios["growth"], found.scenarios["growth"])
+    assert_same(results.scenarios, run(study).scenarios)
+
+
+def test_one_name_runs_one_scenario_and_many_keep_the_studys_order(small):
+    small["scenarios"] = {"b": {}, "a": {}, "ab": {}}
+    assert list(run(small, scenarios="ab").scenarios) == ["ab"]
+    assert list(run(small, scenarios=("a", "b")).scenarios) == ["b", "a"]
 
 
 def test_a_study_runs_as_the_baseline(results):
@@ -187,6 +191,14 @@ def test_a_runs_folder_opens_with_its_ensemble(results, format1_results):
     assert 0 < float(built.max()) <= 1
     assert figures.fans(opened).axes
     assert figures.overview(opened).axes
+
+
+def test_a_folder_of_tables_alone_opens(results, tmp_path):
+    run(STUDY, tmp_path, "growth", tables_only=True)
+    growth = growthgrid.open_results(tmp_path).scenarios["growth"]
+    assert growth.land is None
+    assert_same(results.scenarios["growth"].land.overflow, growth.tables["overflow"])
+    assert_same(results.scenarios["growth"].zones.table, growth.zones.table)
 
 
 def test_the_first_releases_results_open():
