@@ -76,7 +76,7 @@ def _causes(function: Any, args: Any, kwargs: Any, error: Exception) -> list[str
 def _ways(value: Any, hint: Any, names: dict[str, Any]) -> Iterator[tuple[str, bool]]:
     """Each thing that an annotation allows, in words, and whether the value is one."""
     if isinstance(hint, str | ForwardRef):
-        hint = _evaluated(getattr(hint, "__forward_arg__", hint), names)
+        hint = _evaluated(hint if isinstance(hint, str) else hint.__forward_arg__, names)
     kind = get_origin(hint) or hint
     if kind in (Union, UnionType):
         for part in get_args(hint):

@@ -12,7 +12,7 @@ from udm.rules import Decay
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class _Dated:
+class _Dated(Summarised):
     start: int | None = None
     end: int | None = None
 
@@ -22,7 +22,7 @@ class _Dated:
 
 
 @dataclass(frozen=True, eq=False)
-class Attractor(_Dated, Summarised):
+class Attractor(_Dated):
     """Values that draw building.
 
     Attributes
@@ -57,7 +57,7 @@ class Release(_Dated):
 
 
 @dataclass(frozen=True, eq=False)
-class Constraint(_Dated, Summarised):
+class Constraint(_Dated):
     """Land that is closed to building, or made less suitable for it.
 
     Attributes

@@ -76,7 +76,7 @@ def read(
         table_format(out)
         refuse_overwrite(out, [file])
     with explaining() as account:
-        reader = read_lookup if kind is Kind.lookup else getattr(readers, f"read_{kind}")
+        reader: Any = read_lookup if kind is Kind.lookup else getattr(readers, f"read_{kind}")
         counts = kind in (Kind.population, Kind.dwellings, Kind.households)
         table = reader(source, partial=True) if counts else reader(source)
     if not table.columns.str.lower().has_duplicates:
