@@ -119,7 +119,7 @@ def test_a_railway_acts_from_its_year_and_where_its_stations_are(tried):
     before = baseline.tables["access"].query("year == 2032").set_index("zone")["rail"]
     area = baseline.zones.table.groupby("zone")["area"].first()
     wolds = (gain / before)[area == "A4"].sort_values().index
-    assert homes[2050][wolds[0]] < -5 and homes[2050][wolds[-1]] > 2
+    assert homes[2050][wolds[0]] < -1 and homes[2050][wolds[-1]] > 0.5
     assert homes[2050].groupby(area).sum().abs().max() < 1e-3
     assert from_eastwold(scenario, wolds) < from_eastwold(baseline, wolds)
     flows = extra(

@@ -41,7 +41,7 @@ def drawn_to_jobs(land: LandInputs, travel: TransportInputs, people: PeopleInput
 
 @reused
 def _lifted(land: LandInputs, travel: TransportInputs, jobs: Array) -> LandInputs:
-    # A zone's share goes with suitability to the power `selectivity`, which is undone here.
+    # A hectare's draw goes with suitability to the power `selectivity`, which is undone here.
     power = travel.settings.access_strength / max(land.settings.selectivity, 1)
     (_, before), *later = travel.networks.items()
     landscape = copy.copy(land.landscape)

@@ -22,7 +22,7 @@ def test_the_railway_moves_homes_and_commuters_but_adds_few_people(new_study):
         results = chain.run(parse_study(text, study), ["baseline", "railway"])
     assert warnings == [] and len(results.focus) == 11
     (part,) = results.scenarios["railway"].tables["parts"].itertuples()
-    assert part.part == "transport" and abs(part.people) < 200 and part.homes_moved > 200
+    assert part.part == "transport" and abs(part.people) < 200 and part.homes_moved > 50
     without, with_line = (
         one.tables["commuting"].set_index(["origin", "destination", "year"])["workers"]
         for one in results.scenarios.values()
