@@ -27,7 +27,7 @@ def test_the_railway_moves_homes_and_commuters_but_adds_few_people(new_study):
         one.tables["commuting"].set_index(["origin", "destination", "year"])["workers"]
         for one in results.scenarios.values()
     )
-    growth = (with_line / without)[BEDFORD, CAMBRIDGE]
+    growth = (with_line / without).sort_index()[BEDFORD, CAMBRIDGE]
     assert growth[2031] == pytest.approx(1) and 1.2 < growth[2032] < 2
 
 
