@@ -28,7 +28,7 @@ FILES = [
     *(households.RATES, households.RESIDENTS, households.COMMUNAL),
 ]
 
-AGES = [age_label(first, None if first == BANDS[-1] else first + 4) for first in BANDS]
+AGES = [age_label(first, None if first == BANDS[-1] else first + 4) for first in BANDS.tolist()]
 COLUMNS = [f"{sex} {age}" for sex in SEXES for age in AGES]
 #: The census of 2011 gives communal residents in broad bands. Each of ours lies mostly in this one.
 _BROAD = np.repeat(["0-15", "16-24", "25-34", "35-49", "50+"], [3, 2, 2, 3, 8])

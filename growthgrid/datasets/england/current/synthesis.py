@@ -95,7 +95,7 @@ def prepare(context: Current) -> str:
 @national
 def _households(context: Current) -> pd.DataFrame:
     """Households by LSOA, in columns such as "tenure mortgaged"."""
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for attribute, (name, labels) in _TABLES.items():
         table = census.by_lsoa(context, _PATH.format(name))
         columns |= {f"{attribute} {label}": table[at].sum(axis=1) for label, at in labels.items()}
