@@ -25,7 +25,7 @@ from growthgrid.outputs.tables.headlines import LABELS, headlines
 from growthgrid.outputs.tables.places import focus_totals
 from growthgrid.pipeline import chain
 from growthgrid.stages.results import Results
-from growthgrid.stages.reuse import Store
+from growthgrid.stages.reuse import Store, reused
 from growthgrid.study.file import StudyFile, read_study
 
 
@@ -102,11 +102,11 @@ class Workspace:
             # The inputs may be changed before the results are downloaded.
             checksums = input_checksums(after)
             checksums[self.path.name] = hashlib.sha256(after.text.encode()).hexdigest()
-            with collect_warnings():
+            with collect_warnings(), self._store.active():
+                stamps = {name: chain.stamp(after, name) for name in after.scenarios}
                 results = chain.run(after, step=self._step, store=self._store)
                 self._step("Drawing the maps", len(after.scenarios), len(after.scenarios) + 1)
-                with self._store.active():
-                    view = _view(after, results)
+                view = _view(after, results, stamps)
             if after.text != before.text:
                 self._save(before, after)
             self._latest, self._view = (after, results, checksums), view
@@ -152,7 +152,11 @@ def _placed(message: str, edit: Edit | None) -> dict[str, str]:
     return {field: message}
 
 
-def _view(study_file: StudyFile, results: Results) -> dict[str, Any]:
+def _view(study_file: StudyFile, results: Results, stamps: dict[str, object]) -> dict[str, Any]:
+    @reused
+    def supply(name: str, _: object) -> list[dict[str, Any]]:
+        return [*map(asdict, land_supply(results, name))]
+
     names, codes = results.geography.area_names, next(iter(results.scenarios.values())).areas.codes
     return {
         "study": describe(study_file),
@@ -165,6 +169,6 @@ def _view(study_file: StudyFile, results: Results) -> dict[str, Any]:
             name: focus_totals(results, scenario.areas.table)["population"].round().tolist()
             for name, scenario in results.scenarios.items()
         },
-        "land": {name: [*map(asdict, land_supply(results, name))] for name in results.scenarios},
+        "land": {name: supply(name, stamp) for name, stamp in stamps.items()},
         "warnings": results.warnings,
     }

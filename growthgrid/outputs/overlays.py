@@ -125,14 +125,19 @@ def _groups(scenario: ScenarioResult) -> Iterator[tuple[str, str, int, pd.DataFr
         if frame is None:
             continue
         rows = pd.DataFrame(frame)
-        kind, later = rows["kind"], rows["start"] > scenario.study.base_year
-        pen = kind.mask(later & kind.isin(["road", "railway", "station"]), "new_" + kind)
+        pen, name, year = (rows[key].to_numpy(copy=True) for key in ("kind", "name", "start"))
+        later, draws = year > scenario.study.base_year, pen == "attractor"
+        for kind in "road", "railway", "station":
+            pen[later & (pen == kind)] = f"new_{kind}"
         if "speed" in rows:
-            pen = pen.mask((pen == "road") & (rows["speed"] >= FAST), "fast_road")
+            pen[(pen == "road") & (rows["speed"].to_numpy() >= FAST)] = "fast_road"
         flat = shapely.get_dimensions(rows["geometry"].to_numpy()) == 0
-        pen = pen.mask(kind == "attractor", np.where(flat, "attractor_point", "attractor_line"))
-        label = rows["name"].where(kind == "attractor", "")
-        for (key, own, start), some in rows.groupby([pen, label, rows["start"] * later]):
+        pen[draws & flat], pen[draws & ~flat], name[~draws] = (
+            "attractor_point",
+            "attractor_line",
+            "",
+        )
+        for (key, own, start), some in rows.groupby([pen, name, year * later]):
             yield key, PENS[key].label or title(own), int(start), some
 
 

@@ -80,16 +80,21 @@ def run(
     names, clock = chosen(study_file, scenarios), Clock()
     with (store or Store()).active(), collect_warnings() as warnings:
         step("Reading the inputs", 0, len(names) + 1)
+        stamps = {name: stamp(study_file, name) for name in names}
         jobs = prepare(study_file, names, clock)
         results, said_by, baseline = {}, defaultdict(list), None
+
+        @reused
+        def whole(name: str, _: object) -> tuple[ScenarioResult, Outcome]:
+            outcome = compute(jobs[name], clock=clock)
+            with clock("comparisons"), threadpool_limits(1, user_api="blas"):
+                first = outcome if name == BASELINE else baseline or _unasked(jobs[BASELINE])
+                return describe(study_file.scenarios[name], jobs, outcome, first), first
+
         for done, name in enumerate(names, start=1):
             step(f"Running {name}", done, len(names) + 1)
             with located(f"{study_file.path}, scenario {name}"), collect_warnings() as own:
-                outcome = compute(jobs[name], clock=clock)
-                with clock("comparisons"), threadpool_limits(1, user_api="blas"):
-                    if baseline is None:
-                        baseline = outcome if name == BASELINE else _unasked(jobs[BASELINE])
-                    results[name] = describe(study_file.scenarios[name], jobs, outcome, baseline)
+                results[name], baseline = whole(name, stamps[name])
             for message in own:
                 said_by[message].append(name)
         for message, some in said_by.items():
@@ -103,6 +108,20 @@ def run(
     seconds = {**clock.seconds}
     results = unshared(results)
     return Results(first.study, first.geography, first.focus, results, fit, warnings, seconds)
+
+
+def stamp(study_file: StudyFile, name: str) -> object:
+    """Within a store, the same object until a scenario, the baseline or a file of theirs changes.
+
+    It is taken before the files are read, so that one saved during a run is read in the next.
+    """
+    scenario = study_file.scenarios[name]
+    return _stamp(scenario.title, scenario.description, scenario.study, study_file.study())
+
+
+@reused
+def _stamp(*_: object) -> object:
+    return object()
 
 
 def chosen(study_file: StudyFile, scenarios: Sequence[str] | None) -> list[str]:

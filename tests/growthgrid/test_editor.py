@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+import os
 import re
 import subprocess
 import sys
@@ -19,6 +20,7 @@ from geodata.errors import collect_warnings
 from growthgrid.editor.edits import Edit, EntryError, edited
 from growthgrid.editor.rewrite import comments
 from growthgrid.editor.workspace import Workspace
+from growthgrid.pipeline import chain
 from growthgrid.study.file import read_study
 
 expect.set_options(timeout=60_000)
@@ -80,7 +82,7 @@ def test_edit_run_reload_and_reproduce(page, address, demo_copy):
     page.get_by_label("Constraint type").select_option("unconstrained")
     page.get_by_label("Distance decay").select_option("exponential")
     page.get_by_label("When land runs out").select_option("spill")
-    page.get_by_label("Green belt").select_option("0.5")
+    page.locator("#fields").get_by_label("Green belt").select_option("0.5")
 
     # Bad entries are marked where they stand. Nothing is saved, and nothing typed is lost.
     saved = demo_copy.read_text()
@@ -276,3 +278,26 @@ def test_a_drawing_is_renamed_or_dropped_where_it_is_inherited(demo_study):
         with pytest.raises(EntryError) as error:
             after(first, "expansion", **keys)
         assert list(error.value.messages) == [field]
+
+
+def test_only_the_scenarios_that_an_edit_touches_are_run_again(demo_copy, monkeypatch):
+    workspace, ran, describe = finished(demo_copy), [], chain.describe
+    monkeypatch.setattr(chain, "describe", lambda *a: ran.append(a[0].name) or describe(*a))
+
+    def again(edit=None):
+        ran.clear()
+        workspace.start(edit)
+        while workspace.status["running"]:
+            time.sleep(0.02)
+        assert not workspace.status["errors"]
+        return ran
+
+    assert again(Edit(scenario="more", copy_of="baseline")) == ["more"]
+    assert again() == []
+    assert again(Edit(scenario="more", settings={"title": "Other"})) == ["more"]
+    assert again(Edit(scenario="baseline", settings={"balancing.fill": 0.5})) == [
+        "baseline",
+        "more",
+    ]
+    os.utime(demo_copy.parent / "inputs" / "homes.csv", ns=(1, 1))
+    assert again() == ["baseline", "more"]

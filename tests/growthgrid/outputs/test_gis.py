@@ -244,6 +244,6 @@ def test_only_what_the_study_has_is_written(made, without, tmp_path):
 
 def test_the_same_results_give_the_same_bytes(made, folder, tmp_path):
     write_gis(made, tmp_path)
-    files = [path.relative_to(folder) for path in folder.rglob("*.*")]
+    files = [path.relative_to(folder) for path in folder.rglob("*") if path.is_file()]
     assert len(files) == 28
     assert [f for f in files if (folder / f).read_bytes() != (tmp_path / f).read_bytes()] == []

@@ -139,7 +139,7 @@ def test_a_difference_and_the_reason_for_a_hectare(page, drawn):
         assert f": {cells.sum():,} ha" in shown.text(".gg-legend")
     where = here & ~there & released
     assert "Baseline: Closed to building." in shown.why(land, where)
-    zone = land.zone[where][0]
+    zone = land.codes.get_loc(shown.text(".gg-details p").split(" · ")[1])
     more = [one.zones.population[15, zone].sum() for one in drawn.scenarios.values()]
     shown.set("Year", 2040)
     figure = int(shown.text("[data-figure=difference]").replace(",", ""))

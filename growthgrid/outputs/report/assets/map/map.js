@@ -22,6 +22,7 @@ class GrowthMap {
     if (!data.scenarios) return;
     for (const key of this.inflated.keys()) if (!(key in data.parts)) this.inflated.delete(key);
     this.loaded.clear();
+    this.shown = [];
     this.switch.replaceChildren(...data.scenarios.map((scenario) => this.choice(scenario)));
     if (String(data.years) !== String(old?.years)) {
       Object.assign(this.slider, { min: data.years[0], max: data.years[1], value: data.years[1] });
