@@ -62,7 +62,7 @@ def _parts(results: Results) -> list[Table]:
                 (_named(row["part"]), *(number(row[n], sign="moved" not in n) for n in shown))
                 for _, row in parts.iterrows()
             ]
-            headings = ["Part", *map(EFFECTS.get, shown)]
+            headings = ["Part", *(EFFECTS[name] for name in shown)]
             numeric, note = [False] + [True] * len(shown), ""
             if parts["part"].str.contains("+", regex=False).any():
                 note = TOGETHER if scenario.study.split_by_parts else UNSPLIT
@@ -118,7 +118,7 @@ def _corridor(results: Results) -> list[Table]:
             more = f" ({number(change, places, sign=True)})" if beside else ""
             cells.append(number(value, places) + more)
         rows.append((MEASURES[measure], *cells))
-    headings = ["Workers and jobs", f"In {study.base_year}", *map(names.get, ends.columns)]
+    headings = ["Workers and jobs", f"In {study.base_year}", *(names[one] for one in ends.columns)]
     numeric = [False] + [True] * (len(headings) - 1)
     note = "In brackets, the difference from the baseline." * (len(ends.columns) > 1)
     return [Table(f"Commuting and access in {study.horizon}", headings, numeric, rows, note)]
