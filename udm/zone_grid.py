@@ -72,7 +72,8 @@ class ZoneGrid(Summarised):
         from udm.kernels import sort_by_zone
 
         zone = self.zone.ravel()
-        return zone, int(self.grid.columns), *sort_by_zone(zone, len(self.codes))
+        cells, starts = sort_by_zone(zone, len(self.codes))
+        return zone, int(self.grid.columns), cells, starts
 
     @cached_property
     def sizes(self) -> Array:

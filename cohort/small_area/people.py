@@ -92,7 +92,7 @@ def _change(elapsed: NDArray[np.intp], ages: int, settings: ZoneSettings) -> _Ch
         drift=np.outer(drift_years, by_age(settings.life_cycle if active else {}, ages, 0)),
         occupancy=(standing >= 0) * (1 + (settings.new_occupancy - 1) * fresh),
         age_mix=by_age(settings.new_build, ages, 1) ** fresh[:, :, None],
-        ageing=(elapsed > 0) * (settings.ageing if active else 0.0),
+        ageing=np.where(elapsed > 0, settings.ageing if active else 0.0, 0.0),
         local_size=settings.local_size,
     )
 

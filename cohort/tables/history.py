@@ -213,7 +213,7 @@ def arrange_past(
                 for shape, values in zip(shapes, blocks.values, strict=True)
             ])  # fmt: skip
             figures = ~np.isnan(blocks.values)[:, blocks.label]
-            given = (figures.any if name == "births" else figures.all)(axis=(2, 3))
+            given = np.asarray((figures.any if name == "births" else figures.all)(axis=(2, 3)))
             if (known := _known_years(given[:, own], name, ours)).any():
                 detail[~known] = 0
                 lacking = known[:, None] & ~given
