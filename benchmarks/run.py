@@ -1,4 +1,4 @@
-"""Rerun the benchmarks and back-tests, and rewrite docs/accuracy-and-speed.md with their figures.
+"""Rerun the benchmarks, and rewrite docs/accuracy-and-speed.md and the README's figures.
 
 With no arguments all are run. With names, such as `python benchmarks/run.py arc`, only those
 sections of the page are replaced. Use a machine that is doing nothing else.
@@ -6,26 +6,19 @@ sections of the page are replaced. Use a machine that is doing nothing else.
 
 import os
 import platform
-import re
 import subprocess
 import sys
 
 from common import ROOT
+from headlines import sections_of, with_figures
 
 from growthgrid.ensemble.workers import cores
 
-PAGE = ROOT / "docs" / "accuracy-and-speed.md"
+PAGE, README = ROOT / "docs" / "accuracy-and-speed.md", ROOT / "README.md"
 ACCURACY = [
     *("population_accuracy", "population_settings", "gravity_terms", "gravity_2021"),
-    *("travel_times", "zones", "plum_island"),
-    *(
-        "england_land",
-        "whole_chain",
-        "england_baseline",
-        "councils",
-        "substations",
-        "published_tables",
-    ),
+    *("travel_times", "zones", "plum_island", "england_land", "whole_chain", "england_baseline"),
+    *("councils", "substations", "published_tables"),
 ]
 SPEED = [
     *("new_study", "arc", "england", "ensemble", "population_speed", "gravity", "travel_speed"),
@@ -46,7 +39,7 @@ def main(names: list[str]) -> None:
     if unknown := set(names) - {*ACCURACY, *SPEED}:
         sys.exit(f"No benchmark is called {', '.join(unknown)}. Choose from {ACCURACY + SPEED}.")
     earlier = PAGE.read_text(encoding="utf-8") if PAGE.exists() else ""
-    sections = dict(re.findall(r"<!-- (\w+) -->\n\n(.*?)(?=<!-- |\Z)", earlier, re.DOTALL))
+    sections = sections_of(earlier)
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
     head = (
         "# Accuracy and speed\n\n"
@@ -65,6 +58,8 @@ def main(names: list[str]) -> None:
             if one in sections
         )
         PAGE.write_text(head + "\n".join(held), encoding="utf-8")
+    texts = (file.read_text(encoding="utf-8") for file in (README, PAGE))
+    README.write_text(with_figures(*texts), encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -204,3 +204,10 @@ def test_moved_homes_leave_one_areas_supply_and_reach_anothers():
     assert moved.sum() == pytest.approx(0.7 * 300, abs=0.1)
     assert supply.loc[["north", "east"], "moved"].tolist() == pytest.approx([moved.sum(), 0])
     assert supply.loc[["north", "east"], "received"].tolist() == pytest.approx([0, moved.sum()])
+
+
+def test_a_trajectory_that_nothing_leads_by_is_pointed_out_beside_a_gravity_model():
+    study_file = parse_study(TEXT.replace('lead = "homes"', ""), PATH)
+    with STORE.active(), collect_warnings() as warnings:
+        chain.prepare(study_file, [])
+    assert any("The planned homes move nobody" in warning for warning in warnings)

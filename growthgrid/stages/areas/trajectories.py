@@ -69,8 +69,11 @@ def _note_unled(study: Study) -> None:
     """Point out a plan that moves nobody because `lead` was forgotten, or names the other kind."""
     lead, planned = study.balancing.lead, _planned_factors(study)
     is_set = "lead" in study.balancing.model_fields_set
-    if study.migration is not None or (is_set and lead in ("none", "both", *planned)):
+    if is_set and lead in ("none", "both", *planned):
         return
+    if study.migration is not None:
+        # The gravity model answers to changes, and not to trajectories.
+        planned = [factor for factor in planned if getattr(study.balancing, factor)]
     state = f'"{lead}"' if is_set else "not set"
     for factor in planned:
         warn(
