@@ -121,7 +121,7 @@ def _drawing_faults(study: Study, rows: list[DrawingEdit]) -> dict[str, str]:
     sections = [drawings.STATIONS, *(section for section, _ in drawings.KINDS.values())]
     taken = {(*section, name) for section in sections for name in drawings.entries(study, section)}
     taken -= {key for row in rows for key in drawings.old_keys(study, row)}
-    found = {}
+    found: dict[str, str] = {}
     for row in (row for row in rows if row.now is not None):
         keys, (_, model) = drawings.new_keys(study, row), drawings.KINDS[row.kind]
         table = next(iter(keys.values()))

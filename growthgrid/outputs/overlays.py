@@ -150,7 +150,7 @@ def _near_zones(rows: pd.DataFrame, results: Results) -> pd.DataFrame:
     return rows.iloc[np.unique(near[1])]
 
 
-def _within(rows: pd.DataFrame, near: Sequence[float], pen: str) -> tuple[NDArray[Any], ...]:
+def _within(rows: pd.DataFrame, near: Sequence[float], pen: str) -> tuple[Any, Any]:
     shapes = rows["geometry"].to_numpy()
     edges = shapely.bounds(shapes)
     kept = ((edges[:, :2] <= near[2:]) & (edges[:, 2:] >= near[:2])).all(axis=1)

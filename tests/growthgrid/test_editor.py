@@ -108,7 +108,7 @@ def test_edit_run_reload_and_reproduce(page, address, demo_copy):
     page.select_option("#scenario", "more-homes")
     expect(page.get_by_label("In each area")).to_have_value("100")
     expect(page.get_by_label("Distance decay")).to_have_value("exponential")
-    expect(page.locator("#comparison thead")).to_contain_text("<b>x</b>")
+    expect(page.locator("#comparison > table thead")).to_contain_text("<b>x</b>")
     assert page.locator("b").count() == 0
 
     assert demo_copy.read_text().startswith(original)

@@ -13,6 +13,9 @@ from geodata.paths import gdal_path
 from growthgrid.outputs.gis.qgis_project import Layer
 from growthgrid.outputs.gis.qgis_styles import qml
 
+#: Where SQLite's header counts the file's changes. GDAL stamps each table with the time, which is
+#: a change or not as the clock has ticked, so the count is reset for the bytes to repeat.
+_COUNTERS = (24, 92)
 _INDEXED = ("zones", "new_development")
 
 _STYLES = """
@@ -65,5 +68,9 @@ def write_geopackage(
         with closing(sqlite3.connect(path)) as database, database:
             database.executescript(_STYLES)
             database.executemany(_STYLE, styles)
+        with path.open("r+b") as file:
+            for offset in _COUNTERS:
+                file.seek(offset)
+                file.write((1).to_bytes(4))
     except (DataLayerError, DataSourceError, sqlite3.OperationalError) as error:
         raise OSError(f"{path.name} could not be written ({error})") from error

@@ -31,7 +31,7 @@ def variables(study: Study) -> Element:
         "period": f"Projection from {study.base_year} to {study.horizon}",
         "credits": ". ".join(text.rstrip(".") for text in [made, *study.credits]) + ".",
     }
-    lists = {"variableNames": texts.keys(), "variableValues": texts.values()}
+    lists = {"variableNames": [*texts], "variableValues": [*texts.values()]}
     return node(
         "Variables",
         *(

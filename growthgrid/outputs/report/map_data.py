@@ -31,7 +31,7 @@ from growthgrid.stages.reuse import reused
 
 ASSETS = Path(__file__).parent / "assets"
 #: The files of the script. Each uses only those before it.
-SCRIPTS = ("view", "cells", "why", "overlays", "places", "map")
+SCRIPTS = ("view", "cells", "why", "overlays", "places", "legend", "picked", "map")
 
 #: Shapes are drawn in whole steps, this many across the study.
 STEPS = 12_000
@@ -73,7 +73,7 @@ def map_data(results: Results) -> dict[str, Any]:
         parts[one.key] = one.content
         return one.key
 
-    scenarios = {
+    scenarios: dict[str, dict[str, Any]] = {
         name: _scenario(scenario) | {"cells": cells.get(name)}
         for name, scenario in results.scenarios.items()
     }

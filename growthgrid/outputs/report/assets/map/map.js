@@ -201,56 +201,14 @@ class GrowthMap {
       });
     }
     const key = [...(shaded || layer).legend, ...(shaded?.classes?.includes(-1) ? [["No figure", data.colours.missing]] : [])];
-    const entries = [...key.map(([words, colour]) => html("li", {}, swatch(colour), words)), ...this.paintCells(year), ...this.paintOverlays(year)];
+    const entries = [...key.map(([words, colour]) => html("li", {}, swatch(colour), words)), ...paintCells(this, year), ...paintOverlays(this, year)];
     const title = shaded?.label ?? (layer.key === "built" ? `${other ? "Land built by" : "Land in"} ${year}` : `${layer.label} by ${data.years[1]}`);
     const focused = this.legend.contains(document.activeElement) && document.activeElement.value;
     this.legend.replaceChildren(html("strong", {}, title), html("ul", {}, entries));
     [...this.legend.querySelectorAll("input")].find((tick) => tick.value === focused)?.focus();
     this.fit();
-    this.describe();
+    describe(this);
     this.element.setAttribute("aria-busy", false);
-  }
-
-  // An entry of the legend with a tick that shows or hides it.
-  tick(name, sample, words = name) {
-    const box = Object.assign(html("input", { type: "checkbox" }), { value: name, checked: !this.hidden.has(name) });
-    box.onchange = () => {
-      this.hidden[box.checked ? "delete" : "add"](name);
-      this.paint();
-    };
-    return html("li", { class: "gg-tick" }, html("label", {}, box, sample, words));
-  }
-
-  paintCells(year) {
-    const { own: { cells, title }, other, layer, data: { colours } } = this;
-    const acting = layer.key === "built" && !other ? cells?.covers.filter((one) => one.penalty && inForce(one, year)) ?? [] : [];
-    paintGround(this.ground, layer.level ? null : cells, acting.filter(({ label }) => !this.hidden.has(label)), colours);
-    const entries = layer.level || !cells ? [] : [html("li", {}, swatch(colours.built), "Built before")];
-    if (layer.key === "chance") {
-      paintChances(this.building, cells, layer.legend);
-    } else if (other) {
-      const alike = !layer.level && cells?.liesLike(other.cells);
-      const counts = paintBuilding(this.building, alike ? cells : null, alike ? other.cells : null, year, colours);
-      const kinds = [[`Only in ${title}`, colours.new], [`Only in ${other.title}`, colours.blue], ["In both", colours.both]];
-      const size = (at) => (cells.every > 1 ? "" : `: ${number(counts[at] * cells.hectares)} ha`);
-      if (alike) entries.unshift(...kinds.map(([words, colour], at) => html("li", { class: "gg-wide" }, swatch(colour), words + size(at))));
-      else if (!layer.level) entries.push(html("li", {}, "These two scenarios are not on the same cells."));
-    } else {
-      paintBuilding(this.building, this.hidden.has("New development") ? null : cells, null, year, colours);
-      if (cells) entries.push(this.tick("New development", swatch(colours.new)));
-    }
-    const named = new Map(acting.toReversed().map((cover) => [cover.label, cover]));
-    const words = ({ label, penalty }) => (penalty < 1 ? `${label} (discouraged)` : label);
-    return [...entries, ...[...named].map(([label, cover]) => this.tick(label, swatch(cover.colour, opacityOf(cover)), words(cover)))];
-  }
-
-  paintOverlays(year) {
-    const open = this.own.overlays.filter(({ start }) => start <= year);
-    this.shown = open.filter(({ label }) => !this.hidden.has(label));
-    this.overlays.show(this.shown, this.data);
-    const pens = new Map(open.toReversed().map(({ label, pen }) => [label, pen]));
-    const entries = [...pens].map(([label, pen]) => this.tick(label, penSwatch(pen, this.data.pens[pen])));
-    return [...entries, this.tick("Names", html("i", { class: "gg-letters" }, "Aa"))];
   }
 
   // All that might be named, the chief first.
@@ -297,44 +255,6 @@ class GrowthMap {
       .filter((point) => apart(point) < reach).sort((a, b) => apart(a) - apart(b));
     const taken = this.onClick?.({ area, zone, ...this.place(at), ...(stop && { station: this.place(stop) }) });
     this.picked = taken === true ? null : { area, zone, at };
-    this.describe();
-  }
-
-  describe() {
-    const { own, other, picked, data } = this;
-    const byZone = this.zone && this.layer.level !== "area";
-    const level = byZone && picked?.zone !== null ? "zone" : "area";
-    const places = this[level];
-    const i = own[level] ? places.codes.indexOf(picked?.[level]) : -1;
-    const edges = (d) => ["gg-halo", "gg-edge"].map((kind) => svg("path", { class: kind, d }));
-    this.groups.picked.replaceChildren(...(i < 0 ? [] : edges(places.paths[i])), ...this.explain().flatMap(edges));
-    if (i < 0) {
-      const hint = own.cells?.explained ? "a hectare to see why it was or was not built, and its zone's" : `${byZone ? "a zone" : "an area"} to see its`;
-      this.details.replaceChildren(html("p", {}, `Choose ${hint} figures.`));
-      return;
-    }
-    const rows = figuresOf(i, own[level], other && { ...other[level], title: other.title }, Number(this.slider.value), data);
-    const where = [places.areaNames?.[i], places.codes[i], own.title].filter(Boolean);
-    this.details.replaceChildren(html("strong", {}, places.names[i]), html("p", {}, where.join(" \u00b7 ")), html("dl", {}, rows));
-  }
-
-  // Says why the chosen cell was or was not built, in both scenarios if two are compared. Gives its outline.
-  explain() {
-    const { own, other, picked, data } = this;
-    const answers = [own, other].filter((one) => picked?.at && one?.cells?.explained).flatMap(({ cells, title }) => {
-      const cell = cells.at(picked.at);
-      const said = cell === null ? null : why(cells, cell, data.years);
-      return said ? [{ ...said, cells, title, corner: cells.cornerOf(cell) }] : [];
-    });
-    this.why.hidden = !answers.length;
-    if (!answers.length) return [];
-    const [{ corner, cells: { size, every } }] = answers;
-    const { easting, northing } = this.place(corner.map((steps, axis) => steps + size[axis] / every / 2));
-    const sampled = every > 1 ? ` This map shows one cell in ${every ** 2}.` : "";
-    this.why.replaceChildren(
-      this.button("\u00d7", "Close", () => { this.picked = { ...picked, at: null }; this.describe(); }),
-      ...answers.map(({ verdict, grounds, title }) => html("p", {}, html("b", {}, other ? `${title}: ${verdict}.` : `${verdict}.`), ` ${grounds}`)),
-      html("small", {}, `The cell at ${Math.round(easting)}, ${Math.round(northing)}.${sampled}`));
-    return [`M${corner}h${size[0]}v${size[1]}h${-size[0]}z`];
+    describe(this);
   }
 }
