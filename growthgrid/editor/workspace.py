@@ -78,6 +78,10 @@ class Workspace:
             zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
             collect_warnings(),
         ):
+            # The page needs no explanations. They can be added while the inputs are as they were.
+            apart = {self.path.name: ""}
+            if input_checksums(study_file) | apart == checksums | apart:
+                results = chain.run(study_file)
             write_results(results, study_file, checksums, Path(folder))
             archive.writestr(self.path.name, study_file.text)
             for file in sorted(filter(Path.is_file, Path(folder).rglob("*"))):
@@ -104,7 +108,7 @@ class Workspace:
             checksums[self.path.name] = hashlib.sha256(after.text.encode()).hexdigest()
             with collect_warnings(), self._store.active():
                 stamps = {name: chain.stamp(after, name) for name in after.scenarios}
-                results = chain.run(after, step=self._step, store=self._store)
+                results = chain.run(after, step=self._step, store=self._store, explained=False)
                 self._step("Drawing the maps", len(after.scenarios), len(after.scenarios) + 1)
                 view = _view(after, results, stamps)
             if after.text != before.text:

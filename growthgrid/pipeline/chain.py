@@ -4,8 +4,8 @@
       prepare   read and check its inputs (`pipeline.inputs`), and lay its plan of homes and jobs
       compute   project the areas; build each year's homes on the land then free; project again
                 if the land moved or dropped any; then share the people among zones and cells
-      describe  add the further tables, planned jobs, commuting and access; compare with the
-                baseline, as a whole and part by part (`pipeline.parts`)
+      describe  add the further tables, planned jobs, commuting and access; compare with the baseline
+      explain   project again, to find what each part of the scenario did (`pipeline.parts`)
 
 `compute` opens no file. `growthgrid.running` writes what `run` returns.
 """
@@ -75,8 +75,12 @@ def run(
     scenarios: Sequence[str] | None = None,
     step: Step = silent,
     store: Store | None = None,
+    explained: bool = True,
 ) -> Results:
-    """Run scenarios, by default all. With a `store` from earlier runs, less is done again."""
+    """Run scenarios, by default all. With a `store` from earlier runs, less is done again.
+
+    Unless they are to be `explained`, the tables that need further projections are left out.
+    """
     names, clock = chosen(study_file, scenarios), Clock()
     with (store or Store()).active(), collect_warnings() as warnings:
         step("Reading the inputs", 0, len(names) + 1)
@@ -85,16 +89,19 @@ def run(
         results, said_by, baseline = {}, defaultdict(list), None
 
         @reused
-        def whole(name: str, _: object) -> tuple[ScenarioResult, Outcome]:
+        def whole(name: str, explained: bool, _: object) -> tuple[ScenarioResult, Outcome]:
             outcome = compute(jobs[name], clock=clock)
             with clock("comparisons"), threadpool_limits(1, user_api="blas"):
                 first = outcome if name == BASELINE else baseline or _unasked(jobs[BASELINE])
-                return describe(study_file.scenarios[name], jobs, outcome, first), first
+                result = describe(study_file.scenarios[name], jobs, outcome, first)
+                if explained and name != BASELINE:
+                    result.tables.update(explain(jobs[name], jobs[BASELINE], outcome, first))
+            return result, first
 
         for done, name in enumerate(names, start=1):
             step(f"Running {name}", done, len(names) + 1)
             with located(f"{study_file.path}, scenario {name}"), collect_warnings() as own:
-                results[name], baseline = whole(name, stamps[name])
+                results[name], baseline = whole(name, explained, stamps[name])
             for message in own:
                 said_by[message].append(name)
         for message, some in said_by.items():
@@ -212,15 +219,7 @@ def describe(
     if travel := job.inputs.transport:
         tables |= transport.tables(travel, outcome.projection, planned, job.inputs.focus)
     if job is not first:
-        # These runs serve a comparison. What they warn of is not true of the scenario.
-        with collect_warnings():
-            per_home = projection.people_per_home(people, job.plan, first.inputs.people, first.plan)
-            by_part = parts.table(first, job, (baseline, outcome), _part_way, compute)
         tables |= compare(outcome.areas, baseline.areas)
-        if per_home is not None:
-            tables["people_per_home"] = per_home
-        if by_part is not None:
-            tables["parts"] = by_part
     return ScenarioResult(
         scenario.name,
         scenario.title,
@@ -233,6 +232,19 @@ def describe(
         network=job.inputs.network,
         map_layers=outcome.shown,
     )
+
+
+def explain(job: Job, first: Job, outcome: Outcome, baseline: Outcome) -> dict[str, pd.DataFrame]:
+    """The people that each extra home brings, and what each part of a scenario did."""
+    # These runs serve a comparison. What they warn of is not true of the scenario.
+    with collect_warnings():
+        found = {
+            "people_per_home": projection.people_per_home(
+                job.inputs.people, job.plan, first.inputs.people, first.plan
+            ),
+            "parts": parts.table(first, job, (baseline, outcome), _part_way, compute),
+        }
+    return {stem: table for stem, table in found.items() if table is not None}
 
 
 def _part_way(study: Study, baseline: Job) -> Job:

@@ -121,9 +121,11 @@ def test_the_total_can_be_held_to_the_baselines(tried):
     np.testing.assert_allclose(people.groupby("year").sum(), 0, atol=1e-3)
 
 
-def test_a_land_policy_reuses_the_projection(tried):
+def test_a_land_policy_reuses_the_projection(tried, monkeypatch):
+    tried("")
+    monkeypatch.setattr("cohort.project", lambda *_, **__: pytest.fail("It was projected again."))
     baseline, scenario = tried("land.constraints.green_belt.penalty = 0")
-    assert scenario.areas.population is baseline.areas.population
+    np.testing.assert_array_equal(scenario.areas.population, baseline.areas.population)
     assert scenario.land.overflow["unplaced"].sum() < baseline.land.overflow["unplaced"].sum()
 
 

@@ -121,7 +121,8 @@ def test_edit_run_reload_and_reproduce(page, address, demo_copy):
     with page.expect_download(timeout=120_000) as download:
         page.click("#download")
     with zipfile.ZipFile(download.value.path()) as archive:
-        assert {"study.toml", "results/more-homes/areas.csv"} <= {*archive.namelist()}
+        tables = (f"results/more-homes/{stem}.csv" for stem in ("areas", "people_per_home"))
+        assert {"study.toml", *tables} <= {*archive.namelist()}
 
     page.once("dialog", lambda dialog: dialog.accept())
     page.click("#delete")
