@@ -4,7 +4,7 @@
       prepare   read and check its inputs (`pipeline.inputs`), and lay its plan of homes and jobs
       compute   project the areas; build each year's homes on the land then free; project again
                 if the land moved or dropped any; then share the people among zones and cells
-      describe  add the further tables, planned jobs, commuting and access; compare with the baseline
+      describe  add further tables, planned jobs, commuting and access; compare with the baseline
       explain   project again, to find what each part of the scenario did (`pipeline.parts`)
 
 `compute` opens no file. `growthgrid.running` writes what `run` returns.
