@@ -49,11 +49,6 @@ def read_national(source: SourceLike) -> pd.DataFrame:
         `year, sex, age, population, births, deaths, international_in, international_out`, and
         the moves to and from the rest of the country as `internal_in, internal_out`. A component
         is labelled by the year in which it ends, and by the age then; births by the mother's age.
-
-    Examples
-    --------
-    >>> read_national("ONS_population_projection_2022_EN.xlsx").shape  # doctest: +SKIP
-    (21412, 10)
     """
     source = as_source(source)
     if source.file.suffix.lower() in (".xlsx", ".xls", ".ods") and source.sheet is None:

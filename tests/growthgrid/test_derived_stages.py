@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from geodata.errors import InputError, InputWarning
+from geodata.errors import InputError, InputWarning, collect_warnings
 from geodata.readers import read_households, read_population
 from growthgrid.pipeline import chain
 from growthgrid.stages import geography
@@ -225,7 +225,10 @@ def test_three_nations_follow_their_own_projections(study, official, data):
         people = people[(people["area"] == area) & (people["year"] == 2027)]
         expected = people.sort_values(["sex", "age"])["population"].to_numpy()
         assert trend.population[7, row].ravel() == pytest.approx(expected)
-        formed = read_households(data / f"official/snhp_{nation}.csv")
+        with collect_warnings() as warnings:
+            formed = read_households(data / f"official/snhp_{nation}.csv")
+        # England's file is a sample of its areas, under the totals of them all.
+        assert any("E92000001 is given as" in one for one in warnings) == (nation == "e")
         formed = formed[(formed["area"] == area) & (formed["year"] == 2035)]
         ours = trend.tables["household_types"].query(f"area == '{area}' and year == 2035")
         assert dict(ours[["type", "households"]].to_numpy()) == pytest.approx(

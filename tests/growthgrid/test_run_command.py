@@ -71,7 +71,7 @@ def test_the_tables_agree_with_each_other_and_the_rasters(written, demo_results)
 def test_the_record_of_the_run(written, demo_study):
     text = (written / "run.json").read_text(encoding="utf-8")
     record = json.loads(text)
-    assert (record["format"], record["seed"], record["invented"]) == (1, 0, True)
+    assert (record["format"], record["seed"], record["invented"]) == (2, 0, True)
     assert record["inputs"].items() <= fingerprint(demo_study.parent).items()
     assert {"study.toml", "inputs/built.tif"} <= record["inputs"].keys()
     assert record["settings"]["expansion"]["land"]["constraints"]["green_belt"]["penalty"] == 0
@@ -108,7 +108,7 @@ def test_bad_input_is_refused_before_any_computing(cli, demo_copy, earlier, monk
     spoil, words = FAULTS[fault]
     spoil(demo_copy)
     before = fingerprint(earlier.parent)
-    monkeypatch.setattr(chain.people, "plan", None)
+    monkeypatch.setattr(chain.projection, "plan", None)
     ran = cli("run", demo_copy, "--out", earlier)
     (message,) = (line for line in ran.err.splitlines() if not line.startswith("Warning"))
     assert ran.code == 2

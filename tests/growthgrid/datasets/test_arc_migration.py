@@ -8,7 +8,7 @@ SCILLY, CORNWALL = "E06000053", "E06000052"
 def test_the_model_answers_with_the_right_signs(arc_results):
     fit = arc_results.fit
     sure = fit.coefficients / fit.standard_errors
-    assert (sure[["homes", "job_accessibility", "gva"]] > 2).all()
+    assert (sure[["homes", "jobs_in_reach_per_home", "gva"]] > 2).all()
     assert sure["decay"] < -2
 
 
