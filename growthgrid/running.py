@@ -15,6 +15,7 @@ from growthgrid.ensemble.workers import expect_workers
 from growthgrid.memory import within_memory
 from growthgrid.outputs.arrays import write_arrays
 from growthgrid.outputs.folder import input_checksums, settings_of, write_results
+from growthgrid.outputs.tables.files import TableWriter
 from growthgrid.pipeline import chain
 from growthgrid.progress import Clock, Step, silent
 from growthgrid.stages.results import Results, expect_results
@@ -99,6 +100,7 @@ def run(
         within_memory(study_file),
         ExitStack() as afterwards,
         _published(out, study_file, names) as staging,
+        TableWriter(staging) as tables,
     ):
         if draws:
             origin = {
@@ -108,7 +110,8 @@ def run(
             # The study file counts by its settings, so that its comments may be edited.
             origin |= {name: one for name, one in checksums.items() if name != study_file.path.name}
             checkpoint = Checkpoint(beside(Path(out), "draws"), origin, restart)
-        results = chain.run(study_file, names, step, store)
+        # An ensemble adds tables, so with one they wait until the end.
+        results = chain.run(study_file, names, step, store, ready=None if draws else tables.begin)
         if draws:
             with store.active(), collect_warnings():
                 jobs = chain.prepare(study_file, names)
@@ -120,7 +123,7 @@ def run(
             afterwards.push(lambda failure, *_: None if failure else checkpoint.remove())
         del store
         step("Writing the results", len(names), len(names) + 1)
-        write_results(results, study_file, checksums, staging, tables_only)
+        write_results(results, study_file, checksums, staging, tables_only, tables)
     return replace(results, _origin=(study_file, checksums))
 
 

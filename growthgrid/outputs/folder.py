@@ -10,20 +10,15 @@ from contextvars import copy_context
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-import pandas as pd
-
-from cohort.tables.axes import SEXES
 from geodata.download import sha256_of
 from geodata.frames import label_of
-from geodata.writing import write_table
-from growthgrid.outputs.tables.nismod import nismod_table
+from growthgrid.outputs.tables.files import TableWriter
 from growthgrid.progress import Clock
 from growthgrid.study.file import StudyFile
 from growthgrid.version import FORMAT, __version__
 
 if TYPE_CHECKING:
-    from growthgrid.stages.results import AreaResult, Results, ScenarioResult
+    from growthgrid.stages.results import Results, ScenarioResult
 
 
 def write_results(
@@ -32,29 +27,33 @@ def write_results(
     checksums: dict[str, str],
     folder: Path,
     tables_only: bool = False,
+    tables: TableWriter | None = None,
 ) -> None:
-    """Write the tables, the GIS files, the report and run.json into an empty folder."""
-    clock = Clock()
-    if tables_only:
-        with clock("tables"):
-            _write_tables(results, folder)
-    else:
-        _write_all(results, folder, clock)
-    record = _record(results, study_file, checksums, results.timings | clock.seconds)
+    """Write the tables, the GIS files, the report and run.json into an empty folder.
+
+    `tables` may already have begun on some of the scenarios.
+    """
+    with tables or TableWriter(folder) as tables:
+        clock = Clock()
+        for scenario in results.scenarios.values():
+            tables.begin(scenario)
+        if not tables_only:
+            _write_maps_and_report(results, folder, clock)
+        tables.finish()
+    seconds = tables.clock.seconds | clock.seconds
+    record = _record(results, study_file, checksums, results.timings | seconds)
     text = json.dumps(record, indent=1, ensure_ascii=False)
     (folder / "run.json").write_text(text + "\n", encoding="utf-8")
 
 
-def _write_all(results: Results, folder: Path, clock: Clock) -> None:
+def _write_maps_and_report(results: Results, folder: Path, clock: Clock) -> None:
     from growthgrid.outputs.gis.files import write_gis
 
     def files() -> None:
-        with clock("tables"):
-            _write_tables(results, folder)
         with clock("gis"):
             write_gis(results, folder)
 
-    # Arrow and GDAL let go of the interpreter while they work, so the report is drawn meanwhile.
+    # GDAL lets go of the interpreter while it works, so the report is drawn meanwhile.
     with ThreadPoolExecutor(1) as pool:
         written = pool.submit(copy_context().run, files)
         with clock("report"):
@@ -68,49 +67,6 @@ def input_checksums(study_file: StudyFile) -> dict[str, str]:
     """The SHA-256 of the study file and of each file that it names, by relative path."""
     files = filter(Path.is_file, study_file.files)
     return {_relative(file, study_file.path.parent): sha256_of(file) for file in files}
-
-
-def scenario_tables(scenario: ScenarioResult) -> dict[str, pd.DataFrame]:
-    """A scenario's tables, by file stem."""
-    tables = {"areas": scenario.areas.table} | scenario.areas.tables | scenario.tables
-    if scenario.zones is not None:
-        tables["zones"] = scenario.zones.table
-    if scenario.land is not None:
-        tables |= {"overflow": scenario.land.overflow, "land_take": scenario.land.land_take}
-        if len(scenario.land.sites):
-            tables["sites"] = scenario.land.sites
-    if scenario.ensemble is not None:
-        tables |= scenario.ensemble.tables
-        if scenario.ensemble.overflow is not None:
-            tables["probability_overflow"] = scenario.ensemble.overflow
-    return tables
-
-
-def _write_tables(results: Results, folder: Path) -> None:
-    for name, scenario in results.scenarios.items():
-        for stem, table in scenario_tables(scenario).items():
-            write_table(table, folder / name / f"{stem}.csv")
-        _write_people(scenario.areas, "area", folder / name / "population.parquet")
-        if scenario.zones is not None and results.study.outputs.zone_ages:
-            _write_people(scenario.zones, "zone", folder / name / "zone_population.parquet")
-        if results.study.outputs.nismod:
-            write_table(nismod_table(scenario.areas), folder / name / "population_nismod.csv")
-
-
-def _write_people(result: AreaResult | Any, place: str, path: Path) -> None:
-    """People by place, year, sex and age, a few places at a time to keep memory low."""
-    import pyarrow as pa
-    import pyarrow.parquet as pq
-
-    columns = {place: pa.string(), "year": pa.int64(), "sex": pa.string(), "age": pa.int64()}
-    schema = pa.schema(columns | {"population": pa.float64()})
-    codes, sexes = pa.array(list(result.codes)), pa.array(SEXES)
-    with pq.ParquetWriter(path, schema, use_dictionary=list(columns)) as writer:
-        for first in range(0, len(codes), 150):
-            people = result.population[:, first : first + 150].swapaxes(0, 1)
-            at, year, sex, age = np.indices(people.shape).reshape(4, -1)
-            values = codes.take(first + at), year + result.years[0], sexes.take(sex), age
-            writer.write_table(pa.table([*values, people.ravel()], schema=schema))
 
 
 def _record(

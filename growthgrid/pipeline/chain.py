@@ -13,7 +13,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -76,10 +76,12 @@ def run(
     step: Step = silent,
     store: Store | None = None,
     explained: bool = True,
+    ready: Callable[[ScenarioResult], object] | None = None,
 ) -> Results:
     """Run scenarios, by default all. With a `store` from earlier runs, less is done again.
 
     Unless they are to be `explained`, the tables that need further projections are left out.
+    `ready` is shown each scenario as soon as it is finished.
     """
     names, clock = chosen(study_file, scenarios), Clock()
     with (store or Store()).active(), collect_warnings() as warnings:
@@ -102,6 +104,8 @@ def run(
             step(f"Running {name}", done, len(names) + 1)
             with located(f"{study_file.path}, scenario {name}"), collect_warnings() as own:
                 results[name], baseline = whole(name, explained, stamps[name])
+            if ready is not None:
+                ready(results[name])
             for message in own:
                 said_by[message].append(name)
         for message, some in said_by.items():

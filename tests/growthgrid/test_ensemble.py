@@ -16,7 +16,7 @@ from geodata.errors import InputError, collect_warnings
 from growthgrid import running
 from growthgrid.ensemble import spread
 from growthgrid.ensemble.workers import each_result, process_count
-from growthgrid.outputs.folder import scenario_tables
+from growthgrid.outputs.tables.files import scenario_tables
 
 pytestmark = pytest.mark.xdist_group("ensemble")
 DRAWS = 12

@@ -18,8 +18,8 @@ from geodata import InputError, Source, read_raster, read_vector, write_raster
 from geodata.errors import collect_warnings
 from geodata.vectors import write_vector
 from growthgrid.cli import main
-from growthgrid.outputs.folder import scenario_tables
 from growthgrid.outputs.scales import rgb, scenario_colours
+from growthgrid.outputs.tables.files import scenario_tables
 from growthgrid.study.file import read_study
 
 ROOT = Path(__file__).parents[2]
