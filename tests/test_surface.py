@@ -94,6 +94,8 @@ def study_keys(model, path):
 def result_columns(folder):
     for file in folder.rglob("*.*"):
         name = f"result {file.name}"
+        if "study.layers" in file.relative_to(folder).as_posix():  # The QGIS project's own.
+            continue
         if file.suffix in (".csv", ".parquet"):
             table = pd.read_csv(file) if file.suffix == ".csv" else pd.read_parquet(file)
             yield from (f"{name} {column}" for column in table if not column.isdigit())

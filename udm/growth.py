@@ -10,7 +10,7 @@ from geodata.errors import InputError
 from geodata.grid import Grid
 from udm import kernels
 from udm.density import Holdings
-from udm.landscape import Landscape
+from udm.landscape import Landscape, afresh
 from udm.pacing import in_step, lots, whole_cells
 from udm.rules import Rules
 from udm.threads import in_parts, thread_count
@@ -100,7 +100,7 @@ class Grower:
         chances = self.landscape.chances
         if chances is None or self._year is None or chances.in_force(self._year):
             return self.suitability
-        return self.landscape.afresh().suitability(self._year, self.weights)
+        return afresh(self.landscape).suitability(self._year, self.weights)
 
     def _worth(self, suitability: Array) -> Array:
         power = np.float32(self.selectivity or 0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from geodata.arithmetic import ratio
 from geodata.settings import Settings, setting
-from udm.landscape import Landscape
+from udm.landscape import Landscape, built_density, of_area
 from udm.zone_grid import Array
 
 _FITTED = "Fitted to where new postcodes fell in England's councils, 2013-2020."
@@ -75,13 +75,13 @@ class Infill:
         """The share of infill in each zone's area, while so many cells are free."""
         land = self.landscape
         hectares = land.zones.grid.cell_hectares
-        free, built = (hectares * land.of_area(cells) for cells in (free_cells, land.built_cells))
-        return self.curve.share(free, built, land.built_density(self.homes))
+        free, built = (hectares * of_area(land, cells) for cells in (free_cells, land.built_cells))
+        return self.curve.share(free, built, built_density(land, self.homes))
 
     def most(self, free_cells: Array) -> Array:
         """The most infill of each zone's area in a year, given the cells free at the start.
 
         An area that is thought to have built more infill than the usual most may go on doing so.
         """
-        usual = self.curve.most * self.landscape.of_area(self.homes)
+        usual = self.curve.most * of_area(self.landscape, self.homes)
         return np.maximum(usual, self.record * self.share(free_cells))

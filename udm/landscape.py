@@ -13,7 +13,7 @@ from geodata.arithmetic import ratio
 from geodata.display import Summarised, Summary, brief, counted
 from geodata.errors import InputError, listed, located, warn
 from udm.chances import Chances
-from udm.layers import Attractor, Constraint, Release
+from udm.layers import Attractor, Constraint, Release, coverage_in
 from udm.threads import in_parts, thread_count
 from udm.zone_grid import Array, ZoneGrid
 
@@ -121,15 +121,6 @@ class Landscape(Summarised):
         """The number of those in each zone."""
         return self.zones.total(self.built)
 
-    def of_area(self, by_zone: Array) -> Array:
-        """For each zone, the sum over the zones of its area."""
-        return np.bincount(self.area, by_zone)[self.area]
-
-    def built_density(self, base: Array) -> Array:
-        """For each zone, its area's `base` per built hectare."""
-        hectares = self.built_cells * self.zones.grid.cell_hectares
-        return ratio(self.of_area(base), self.of_area(hectares))
-
     def blocked(self, year: int) -> Array:
         """The cells that cannot be built on in a year, those built at the start among them."""
         layers = self.constraints.items()
@@ -150,7 +141,7 @@ class Landscape(Summarised):
         covered = np.zeros(self.zones.sizes.sum(), bool)
         together = np.zeros(covered.size, np.float32)
         for layer in map(self.constraints.__getitem__, names):
-            coverage = layer.coverage_in(year)
+            coverage = coverage_in(layer, year)
             covered |= over(coverage, layer.threshold)
             together += coverage
         return self.zones.unpack(covered | (together > overall + _ROUNDING))
@@ -180,7 +171,7 @@ class Landscape(Summarised):
             packed = rates if area is None else self.chances.drawn(rates, packed, total, area)
         for layer in self.constraints.values():
             if not layer.hard and layer.penalty and layer.in_force(year):
-                packed *= 1 - np.float32(layer.penalty) * layer.coverage_in(year)
+                packed *= 1 - np.float32(layer.penalty) * coverage_in(layer, year)
         if self.chances is None:
             np.minimum(packed, 1, out=packed)
         if opened := [first for first in self.lifts if first <= year]:
@@ -188,12 +179,6 @@ class Landscape(Summarised):
         values = self.zones.unpack(packed if self.chances is None else -np.expm1(-packed))
         values[self.blocked(year)] = 0
         return values
-
-    def afresh(self) -> "Landscape":
-        """The same land, with a model's first rates in every year."""
-        same = copy(self)
-        same.chances = self.chances and replace(self.chances, later=None)
-        return same
 
     def free(
         self,
@@ -284,3 +269,21 @@ def _shares(coverage: Array) -> Array:
             "Give the share of each cell, from 0 to 1."
         )
     return coverage.astype(np.float32, copy=False)
+
+
+def of_area(land: Landscape, by_zone: Array) -> Array:
+    """For each zone, the sum over the zones of its area."""
+    return np.bincount(land.area, by_zone)[land.area]
+
+
+def built_density(land: Landscape, base: Array) -> Array:
+    """For each zone, its area's `base` per built hectare."""
+    hectares = land.built_cells * land.zones.grid.cell_hectares
+    return ratio(of_area(land, base), of_area(land, hectares))
+
+
+def afresh(land: Landscape) -> Landscape:
+    """The same land, with a model's first rates in every year."""
+    same = copy(land)
+    same.chances = land.chances and replace(land.chances, later=None)
+    return same

@@ -90,11 +90,6 @@ class Constraint(_Dated):
     built: bool = False
     releases: tuple[Release, ...] = ()
 
-    def coverage_in(self, year: int) -> NDArray[Any]:
-        """The coverage, less the cells that are released in a year."""
-        gone = [release.cells for release in self.releases if release.in_force(year)]
-        return self.coverage * ~np.logical_or.reduce(gone) if gone else self.coverage
-
     @property
     def hard(self) -> bool:
         """Whether it blocks cells."""
@@ -140,3 +135,9 @@ def pull(distance: ArrayLike, half_distance: float, decay: Decay = "exponential"
         case "power":
             return 1 / (1 + x)
     raise ValueError(f"decay is {decay!r}: use linear, exponential, gaussian or power")
+
+
+def coverage_in(layer: Constraint, year: int) -> NDArray[Any]:
+    """A layer's coverage, less the cells that are released in a year."""
+    gone = [release.cells for release in layer.releases if release.in_force(year)]
+    return layer.coverage * ~np.logical_or.reduce(gone) if gone else layer.coverage

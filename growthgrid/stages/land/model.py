@@ -20,7 +20,7 @@ from growthgrid.study.land_model import LandModel
 from udm.chances import Chances
 from udm.curves import VARIANTS, Curves, Variant
 from udm.ground import Ground
-from udm.landscape import Landscape
+from udm.landscape import Landscape, built_density
 from udm.supply import demand_of_a_home
 from udm.zone_grid import Array, ZoneGrid
 
@@ -37,7 +37,7 @@ def add_to(
     rates, later, curves = _rates(read, built, landscape.zones)
     landscape.chances = Chances(rates, later, base_year + model.recent_lasts, model.pull)
     homes = base["dwellings"].to_numpy(float)
-    if (density := curves.density(landscape.built_density(homes))) is not None:
+    if (density := curves.density(built_density(landscape, homes))) is not None:
         if land.demand == "people":
             density *= demand_of_a_home(base["people"].to_numpy(), homes, land.people_per_dwelling)
         landscape.density = np.where(np.isnan(landscape.density), density, landscape.density)
