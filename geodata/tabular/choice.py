@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from geodata.errors import InputError, listed, warn
 from geodata.source import Source
@@ -103,7 +104,7 @@ def _doubt(plan: Plan, request: Request, source: Source, *, alone: bool) -> str:
     if "population" in plan.found and any(re.match("(?i)units ?: households", t) for t in texts):
         return "its figures are households, not people"
     columns = (sheet.columns[at][:300] for at in places[:100])
-    read = [plain(column.filter(is_number(column))) for column in columns]
+    read = [plain(column.filter(pa.array(is_number(column)))) for column in columns]
     if any(part is None for part in read) or any(map(THOUSANDS.search, texts)):
         return ""
     figures = np.concatenate([part for part in read if part is not None])

@@ -4,6 +4,7 @@ import re
 from difflib import get_close_matches
 
 import numpy as np
+import pyarrow as pa
 
 from geodata.errors import listed
 from geodata.source import Source
@@ -180,7 +181,8 @@ def _all_alike(sheet: Sheet, places: list[int]) -> bool:
     if all(first.equals(other) for other in others):
         return True
     data = np.any([is_number(column) for column in sheet.columns], axis=0)
-    return bool(data.any()) and all(first.filter(data).equals(one.filter(data)) for one in others)
+    rows = pa.array(data)
+    return bool(data.any()) and all(first.filter(rows).equals(one.filter(rows)) for one in others)
 
 
 def _are_vintages(headings: list[str]) -> bool:

@@ -94,7 +94,7 @@ def decimal_mark(sheet: Sheet, places: Sequence[int], told: str | None) -> str:
     if told or not (sheet.separator == ";" or any(_has_comma(column) for column in texts)):
         return told or "."
     mark = _evident(texts, sheet)
-    doubtful = [column.filter(matching(column, _EITHER_WAY)) for column in texts]
+    doubtful = [column.filter(pa.array(matching(column, _EITHER_WAY))) for column in texts]
     example = next((cells[0].as_py() for cells in doubtful if len(cells)), None)
     if mark is None and example:
         mark = _evident([as_text(column) for column in sheet.columns], sheet)
