@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
+from pydantic import BaseModel
 
 from geodata.errors import InputError
 from growthgrid.stages.areas.changes import PartOfChange
@@ -15,8 +16,6 @@ from growthgrid.stages.areas.planned_jobs import planned_jobs
 from growthgrid.stages.areas.planned_levels import levels_of
 
 if TYPE_CHECKING:
-    from pydantic import BaseModel
-
     from growthgrid.pipeline.chain import Job, Outcome
     from growthgrid.pipeline.inputs import Inputs
     from growthgrid.study.schema import Study
@@ -151,4 +150,11 @@ def _with(model: Any, source: BaseModel, keys: list[str]) -> Any:
 
 
 def _differ(one: Study, other: Study) -> bool:
-    return one.model_dump(serialize_as_any=True) != other.model_dump(serialize_as_any=True)
+    return _values(one) != _values(other)
+
+
+def _values(item: Any) -> Any:
+    """Settings as plain values, whether or not they were given."""
+    if isinstance(item, BaseModel | dict):
+        return {key: _values(value) for key, value in dict(item).items()}
+    return [_values(one) for one in item] if isinstance(item, list | tuple) else item
