@@ -147,7 +147,7 @@ def test_a_warning_is_said_once_with_its_scenarios(demo_study, monkeypatch):
 
     monkeypatch.setattr(chain, "describe", doubtful)
     with collect_warnings() as said:
-        chain.run(read_study(demo_study))
+        chain.run(read_study(demo_study), explained=False)
     assert said[-2:] == ["All doubt.", "Scenarios new-town, expansion: Some doubt."]
 
 
